@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "fem/setup/builder.hpp"
+#include "fem/setup/plane_view.hpp"
 
 namespace curie::fem {
 namespace {
@@ -27,6 +27,7 @@ struct Keys {
   Located<std::string> facing;
   Direction direction;
   double gap = 0;
+  bool each_face = false;
   std::optional<Located<double>> travel;
   Dielectric dielectric;
   std::optional<Located<double>> fringe_width;
@@ -43,6 +44,8 @@ struct Keys {
             .above(0)
             .doc("Of air at rest, in the mesh's unit.")
             .remedy("Electrodes may not touch at the start: give the width of the air between them."),
+        Key("each_face", &Keys::each_face)
+            .doc("Every face that looks along the direction has a plane of its own at the gap."),
         Key("travel", &Keys::travel).above(0).doc("How far the electrode moves before it meets a stop."),
         Key("dielectric", &Keys::dielectric).doc("A layer on the plane, beyond the gap."),
         Key("fringe_width", &Keys::fringe_width).above(0).doc("Adds the fringes of a strip of this width."),
@@ -101,13 +104,13 @@ class PlaneTerm : public Term {
     across.tail<2>() << 1, -1;
     const double voltage = across.dot(local.values);
     Eigen::VectorXd towards = Eigen::VectorXd::Zero(size + 2);
-    for (const ShapePoint& point : quadrature(local.shape)) {
+    for (const ShapePoint& point : faces[local.index].points(local.shape)) {
       const Matrix3 along = tangents(local.corners, point);
       const double area = point.weight * along.col(0).cross(along.col(1)).dot(plane_.direction);
       if (area <= 0) continue;
       for (int node = 0; node < local.nodes(); ++node)
         towards.segment<3>(3 * node) = point.values[node] * plane_.direction;
-      const double moved = towards.dot(local.values) - setbacks[local.index] +
+      const double moved = towards.dot(local.values) - faces[local.index].setback +
                            plane_.direction.dot(local.corners.lazyProduct(point.values));
       const Vector3 c = area * plane_.capacitance(plane_.gap - moved);
       Vector3 stop = Vector3::Zero();
@@ -128,7 +131,7 @@ class PlaneTerm : public Term {
     }
   }
 
-  std::vector<double> setbacks;  // by element: how far its first node is behind the foremost of all
+  std::vector<SeenFace> faces;  // by element
 
  private:
   Plane plane_;
@@ -193,17 +196,11 @@ void build(const Value& table, const Port& port, Builder& builder) {
   const Plane plane =
       read_plane(keys, builder.region_of(surface.faces[0].front.cell), builder.metres_per_unit);
 
-  const auto reach = [&](int node) {
-    return builder.metres_per_unit * plane.direction.dot(builder.mesh.points[node]);
-  };
-  double foremost = -HUGE_VAL;
-  for (const meshes::Face& face : surface.faces) {
-    for (const int node : face.nodes()) foremost = std::max(foremost, reach(node));
-  }
+  PlaneView view =
+      view_from_plane(surface, {plane.direction, plane.gap, keys.each_face}, port, electrode, builder);
   auto term = std::make_unique<PlaneTerm>(plane, electrode.index, port.index);
-  PlaneTerm& added = *term;
-  builder.add(std::move(term), surface);
-  for (const Element& element : added.elements) added.setbacks.push_back(foremost - reach(element.nodes[0]));
+  term->faces = std::move(view.faces);
+  builder.add(std::move(term), view.surface);
 
   Links& links = builder.induction;
   const auto member = [&](const Port& one) { return one.is_pin ? links.port(one.index) : links.ground(); };
