@@ -6,6 +6,7 @@
 
 #include "core/text.hpp"
 #include "meshes/checks/checks.hpp"
+#include "meshes/formats/cad.hpp"
 #include "meshes/formats/formats.hpp"
 
 namespace curie::meshes {
@@ -20,7 +21,7 @@ Draft read_draft(const MeshRequest& request) {
   if (extension == ".inp") return read_abaqus(request);
   if (extension == ".unv") return read_universal(request);
 
-  const bool is_cad = extension == ".step" || extension == ".stp" || extension == ".brep";
+  const bool is_cad = is_cad_file(request.file);
   throw InputError(request.named_at,
                    fmt::format("\"{}\" is not a kind of mesh file that curie reads", request.file.string()),
                    is_cad ? fmt::format("Write a .geo script that loads it and names its parts: SetFactory("

@@ -54,10 +54,12 @@ void merge_repeats(Draft& draft) {
     if (is_solid(elements[e])) solids.emplace_back(sorted_vertices(draft.mesh, elements[e]), e);
   }
   if (solids.empty()) {
-    throw InputError(place_of(draft.mesh),
-                     elements.empty() ? "the mesh has no cells" : "the mesh has no three-dimensional cells",
-                     "curie solves solids: extrude a two-dimensional model to its thickness. Gmsh saves the "
-                     "cells of a volume only if a Physical Volume names it, and after Mesh 3.");
+    throw InputError(
+        place_of(draft.mesh),
+        elements.empty() ? "the mesh has no cells" : "the mesh has no three-dimensional cells",
+        "curie solves solids: extrude a two-dimensional model to its thickness. Gmsh saves the "
+        "cells of a volume only if a Physical Volume names it, and after Mesh 3. If a CAD file holds only "
+        "surfaces, set Geometry.OCCSewFaces = 1 and Geometry.OCCMakeSolids = 1 before it is loaded.");
   }
   std::sort(solids.begin(), solids.end());
 

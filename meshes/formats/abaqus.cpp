@@ -249,7 +249,8 @@ void judge_other_keyword(const Block& block, std::set<std::string>& passed_over)
   }
   const bool is_first = passed_over.insert(lower_case(written)).second;
   if (is_first && among({"tie", "equation", "mpc", "coupling", "rigidbody", "contactpair", "embeddedelement",
-                         "shellsection", "membranesection", "beamsection"})) {
+                         "shellsection", "membranesection", "beamsection", "mass", "rotaryinertia", "heatcap",
+                         "spring", "dashpot", "distributingcoupling"})) {
     warn(block.heading.where(), fmt::format("{} has no effect", written),
          "curie takes only the solid cells and the groups from this file. Parts are joined only where they "
          "share nodes.");

@@ -56,6 +56,12 @@ ElementType element_type(const Block& block) {
   const int beam = number_after(name, {"b3", "b2"});
   const int line = beam > 0 ? (beam == 2 ? 3 : 2) : number_after(name, {"t3d", "t2d"});
   if (line == 2 || line == 3) return with_nodes(Shape::line, line);
+  for (const char* point : {"mass", "rotaryi", "heatcap", "spring1", "dashpot1", "dcoup3d"}) {
+    if (name == point) return with_nodes(Shape::point, 1);
+  }
+  for (const char* link : {"springa", "spring2", "dashpota", "dashpot2"}) {
+    if (name == link) return with_nodes(Shape::line, 2);
+  }
 
   throw block.heading.error(fmt::format("element type {}{} is not supported", block.required("type"),
                                         solid == 5 || solid == 13 ? ", a pyramid," : ""),

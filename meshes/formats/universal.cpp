@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 #include <span>
 #include <unordered_map>
+#include <utility>
 
 #include "core/text.hpp"
 #include "meshes/formats/fields.hpp"
@@ -13,6 +15,8 @@
 
 namespace curie::meshes {
 namespace {
+
+constexpr int lumped_mass = 161;
 
 struct ElementKind {
   Shape shape;
@@ -25,6 +29,7 @@ ElementKind make_kind(const Field& descriptor, std::int64_t nodes) {
     return ElementKind{shape, node_order(shape, names)};
   };
   const bool is_flat = id >= 41 && id <= 96;
+  if (id == lumped_mass && nodes == 1) return kind(Shape::point, "0");
   if (id <= 32 && nodes == 2) return kind(Shape::line, "0 1");
   if (id <= 32 && nodes == 3) return kind(Shape::line, "0 01 1");
   if (is_flat && nodes == 3) return kind(Shape::triangle, "0 1 2");
@@ -131,6 +136,11 @@ class UniversalReader {
     const std::pair type(head[1].integer(), head[5].integer());
     if (type != last_type_ || kind_.order.empty()) kind_ = make_kind(head[1], type.second);
     last_type_ = type;
+    if (kind_.shape == Shape::point && !std::exchange(has_masses_, true)) {
+      warn(head[1].where(), "a lumped mass has no effect",
+           "curie takes only the solid cells and the groups from this file. Draw the mass as a solid.");
+    }
+    first_element_ = std::min(first_element_, head[0].integer());
     if (kind_.shape == Shape::line) records.fields(3);
     const int element = draft_.add(kind_.shape, head[0].integer(), static_cast<int>(head[2].integer()));
     define(elements_, head[0], element, "element");
@@ -144,15 +154,31 @@ class UniversalReader {
   void read_group(Records& records) {
     constexpr int node_code = 7, element_code = 8;
     const std::vector<Field> head = records.fields(8);
-    DraftGroup group{std::string(records.line().text), static_cast<int>(head[0].integer())};
+    const Field name = records.line();
+    DraftGroup group{std::string(name.text), static_cast<int>(head[0].integer())};
     const std::vector<Field> members =
         records.fields(4 * std::clamp<std::int64_t>(head[7].integer(), 0, 1 << 30));
+    std::vector<Field> labels;
     for (std::size_t i = 0; i < members.size(); i += 4) {
       const std::int64_t code = members[i].integer();
       if (code == node_code) group.nodes.push_back(look_up(nodes_, members[i + 1], "node"));
-      if (code == element_code) group.elements.push_back(look_up(elements_, members[i + 1], "element"));
+      if (code == element_code) labels.push_back(members[i + 1]);
+    }
+    if (!are_points(labels, group.nodes.size())) {
+      for (const Field& label : labels) group.elements.push_back(look_up(elements_, label, "element"));
+    } else if (group.nodes.empty()) {
+      warn(name.where(),
+           fmt::format("group \"{}\" is left out, since the file lacks its elements", group.name),
+           "Gmsh writes a Physical Point so. To use the group, save with Mesh.SaveGroupsOfNodes = 1.");
     }
     draft_.groups.push_back(std::move(group));
+  }
+
+  // Gmsh lists point elements in their groups, but does not write them. It numbers them before all others.
+  bool are_points(const std::vector<Field>& labels, std::size_t nodes) const {
+    const auto comes_first = [this](const Field& label) { return label.integer() < first_element_; };
+    return !elements_.empty() && !labels.empty() && (nodes == 0 || nodes == labels.size()) &&
+           std::all_of(labels.begin(), labels.end(), comes_first);
   }
 
   Draft draft_;
@@ -160,6 +186,8 @@ class UniversalReader {
   Labels elements_;
   std::pair<std::int64_t, std::int64_t> last_type_;
   ElementKind kind_{};
+  std::int64_t first_element_ = std::numeric_limits<std::int64_t>::max();  // the lowest label
+  bool has_masses_ = false;
 };
 
 }  // namespace

@@ -20,7 +20,6 @@
 #include <cstring>
 #include <utility>
 
-#include "core/input_files.hpp"
 #include "core/text.hpp"
 #include "meshes/gmsh/inputs.hpp"
 
@@ -77,10 +76,16 @@ std::FILE* open_input(const char* path, const char* mode) {
   }
 }
 
-// OpenCASCADE opens its files as C++ streams.
-std::FILE* open_stream(const char* path, const char* mode) {
-  if (watched_inputs != nullptr && is_data(path)) note_input(path);
-  return open_as_it_is(path, mode);
+// Whether the code at this address lies in a library that Gmsh uses, and not in Gmsh itself.
+bool is_other_library(const void* address) {
+  Dl_info caller{}, gmsh{};
+  return dladdr(address, &caller) != 0 && dladdr(dlsym(RTLD_NEXT, "gmshInitialize"), &gmsh) != 0 &&
+         caller.dli_fbase != gmsh.dli_fbase;
+}
+
+// Such a library reads no script. OpenCASCADE also looks for files of its own, which need not exist.
+std::FILE* open_for_library(const char* path, const char* mode) {
+  return is_data(path) ? open_input(path, mode) : open_as_it_is(path, mode);
 }
 
 }  // namespace
@@ -130,14 +135,18 @@ using curie::meshes::gmsh_process::deny;
 extern "C" {
 
 std::FILE* fopen(const char* path, const char* mode) {
-  if (std::strpbrk(mode, "wa+") == nullptr) return curie::meshes::gmsh_process::open_input(path, mode);
+  using namespace curie::meshes::gmsh_process;
+  if (std::strpbrk(mode, "wa+") == nullptr)
+    return is_other_library(__builtin_return_address(0)) ? open_for_library(path, mode)
+                                                         : open_input(path, mode);
   deny(fmt::format("write the file \"{}\"", path));
   return nullptr;
 }
 
+// C++ streams use this one.
 std::FILE* fopen64(const char* path, const char* mode) {
   const bool writes = std::strpbrk(mode, "wa+") != nullptr;
-  return writes ? fopen(path, mode) : curie::meshes::gmsh_process::open_stream(path, mode);
+  return writes ? fopen(path, mode) : curie::meshes::gmsh_process::open_for_library(path, mode);
 }
 
 std::FILE* popen(const char*, const char*) {

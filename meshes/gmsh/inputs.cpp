@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "meshes/formats/cad.hpp"
 #include "meshes/gmsh/guard.hpp"
 #include "meshes/gmsh/script.hpp"
 
@@ -27,18 +28,30 @@ std::vector<std::string> mesh_header(std::string_view bytes) {
   return words;
 }
 
+// OpenCASCADE takes neither a byte-order mark nor UTF-16. Other text stays as it is, since IGES counts its
+// columns in bytes.
+std::optional<std::string> cad_text(const std::string& bytes) {
+  const bool is_marked = bytes.starts_with("\xEF\xBB\xBF") || bytes.find('\0') < 4;
+  return is_marked ? std::optional(decode_text(bytes)) : std::nullopt;
+}
+
 }  // namespace
 
 bool is_data(const std::filesystem::path& file) {
-  constexpr std::array extensions{".step", ".stp",  ".brep", ".iges", ".igs", ".stl", ".ply", ".vtk",
-                                  ".unv",  ".mesh", ".bdf",  ".bin",  ".png", ".jpg", ".jpeg"};
-  return std::find(extensions.begin(), extensions.end(), lower_case(file.extension().string())) !=
-         extensions.end();
+  constexpr std::array extensions{".stl", ".ply", ".vtk", ".unv", ".mesh",
+                                  ".bdf", ".bin", ".png", ".jpg", ".jpeg"};
+  return is_cad_file(file) || std::find(extensions.begin(), extensions.end(),
+                                        lower_case(file.extension().string())) != extensions.end();
 }
 
 std::optional<double> mesh_version(std::string_view bytes) {
   const std::vector<std::string> header = mesh_header(bytes);
   return header.empty() ? std::nullopt : parse_double(header[0]);
+}
+
+bool is_binary_mesh(std::string_view bytes) {
+  const std::vector<std::string> header = mesh_header(bytes);
+  return !header.empty() && header[1] != "0";
 }
 
 std::optional<std::string> Inputs::contents(const std::filesystem::path& file) {
@@ -48,13 +61,11 @@ std::optional<std::string> Inputs::contents(const std::filesystem::path& file) {
     return "\n";
   }
   opened_.insert(file.string());
-  if (is_data(file)) return std::nullopt;
+  if (is_data(file)) return is_cad_file(file) ? cad_text(read_bytes(file)) : std::nullopt;
 
   const std::string bytes = read_bytes(file);
-  const std::vector<std::string> header = mesh_header(bytes);
-  if (!header.empty()) {
-    return header[1] == "0" ? std::optional(std::string(trim(decode_text(bytes))) + "\n") : std::nullopt;
-  }
+  if (is_binary_mesh(bytes)) return std::nullopt;
+  if (!mesh_header(bytes).empty()) return std::string(trim(decode_text(bytes))) + "\n";
   if (lower_case(file.extension().string()) == ".msh") {
     throw Remark{file.string(), 0, "this is not a Gmsh mesh: it does not begin with $MeshFormat",
                  "Save the mesh from Gmsh in the MSH format 4.1 or 2.2. A script must be named .geo."};

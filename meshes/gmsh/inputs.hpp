@@ -14,6 +14,7 @@ namespace curie::meshes::gmsh_process {
 
 // The version in the header of a Gmsh mesh; nothing for any other file.
 std::optional<double> mesh_version(std::string_view bytes);
+bool is_binary_mesh(std::string_view bytes);
 
 // Gmsh's parser does not read these, unless they are included; the guard covers that.
 bool is_data(const std::filesystem::path& file);

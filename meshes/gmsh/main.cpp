@@ -131,6 +131,7 @@ void bound_memory(const std::string& file) {
     gmsh::option::setNumber("General.Terminal", 0);
     gmsh::option::setNumber("General.Verbosity", 2);
     gmsh::option::setNumber("General.NumThreads", 1);
+    gmsh::option::setNumber("Mesh.PartitionConvertMsh2", 0);  // it would add the cuts between partitions
     gmsh::logger::start();
     send(read_file(arguments[0], inputs));
   } catch (const Remark& remark) {

@@ -8,13 +8,12 @@
 #include <map>
 #include <unordered_map>
 
-#include "core/text.hpp"
-#include "meshes/formats/formats.hpp"
+#include "meshes/gmsh/element_type.hpp"
+#include "meshes/gmsh/partitions.hpp"
 
 namespace curie::meshes::gmsh_process {
 namespace {
 
-using Entity = std::pair<int, int>;  // dimension and tag
 using GroupNumbers = std::map<Entity, std::vector<int>>;
 
 double option(const char* name) {
@@ -39,79 +38,69 @@ struct Elements {
   }
 };
 
-struct ElementType {
-  std::string name;
-  int dimension = 0;
-  int order = 0;
-  int nodes = 0;
-  int vertices = 0;
-
-  explicit ElementType(int type) {
-    std::vector<double> places;
-    gmsh::model::mesh::getElementProperties(type, name, dimension, order, nodes, places, vertices);
-  }
-
-  Shape shape(std::size_t tag) const {
-    for (int s = 0; s <= static_cast<int>(Shape::prism) && order <= 2; ++s) {
-      const ReferenceCell& cell = reference_cell(static_cast<Shape>(s));
-      if (cell.dimension == dimension && cell.vertices == vertices && nodes <= std::ssize(cell.nodes)) {
-        return static_cast<Shape>(s);
-      }
-    }
-    throw Remark{"", 0,
-                 fmt::format("element {} is a {} with {} nodes, which is not supported", tag,
-                             lower_case(name.substr(0, name.find(' '))), nodes),
-                 supported_cells};
-  }
-};
-
-// A model with no physical groups has one group for each of its volumes, surfaces, curves and points.
+// The groups of each entity that holds a part of the mesh. A model with no physical groups has one group for
+// each of its volumes, surfaces, curves and points.
 GroupNumbers physical_groups() {
-  std::vector<Entity> physicals;
-  gmsh::model::getPhysicalGroups(physicals);
   GroupNumbers numbers;
+  bool has_physicals = false;
   for (const Entity& entity : entities()) {
+    const std::optional<Entity> origin = origin_of(entity);
+    if (!origin) continue;
     std::vector<int>& tags = numbers[entity];
-    gmsh::model::getPhysicalGroupsForEntity(entity.first, entity.second, tags);
+    gmsh::model::getPhysicalGroupsForEntity(origin->first, origin->second, tags);
     for (int& tag : tags) tag = std::abs(tag);  // the sign is an orientation
     std::erase(tags, 0);
+    has_physicals = has_physicals || !tags.empty();
+  }
+  if (has_physicals) return numbers;
+  for (auto& [entity, tags] : numbers) {
+    const auto [dimension, tag] = origin_of(entity).value_or(entity);
     // A point on no curve, such as the centre of an arc, is no part of the mesh.
     std::vector<int> curves, unused;
-    if (physicals.empty() && entity.first == 0) gmsh::model::getAdjacencies(0, entity.second, curves, unused);
-    if (physicals.empty() && entity.second > 0 && (entity.first > 0 || !curves.empty()))
-      tags = {entity.second};
+    if (dimension == 0) gmsh::model::getAdjacencies(0, tag, curves, unused);
+    if (tag > 0 && (dimension > 0 || !curves.empty())) tags = {tag};
   }
   return numbers;
 }
 
+// Partitions from several files repeat the nodes that they share, under one tag.
 std::unordered_map<std::size_t, int> copy_nodes(double scale, Draft& draft) {
   std::vector<std::size_t> tags;
   std::vector<double> places, unused;
   gmsh::model::mesh::getNodes(tags, places, unused, -1, -1, false, false);
   std::unordered_map<std::size_t, int> index_of;
   for (std::size_t i = 0; i < tags.size(); ++i) {
-    index_of[tags[i]] = static_cast<int>(i);
-    draft.mesh.points.emplace_back(scale * Point(&places[3 * i]));
-    if (!draft.mesh.points.back().allFinite()) {
+    const Point place = scale * Point(&places[3 * i]);
+    if (!place.allFinite()) {
       throw Remark{"", 0, fmt::format("node {} has a coordinate that is not a number", tags[i]),
                    "Make the mesh again."};
+    }
+    const auto [entry, is_new] = index_of.try_emplace(tags[i], static_cast<int>(draft.mesh.points.size()));
+    if (is_new) draft.mesh.points.push_back(place);
+    if (draft.mesh.points[entry->second] != place) {
+      throw Remark{
+          "", 0, fmt::format("node {} lies at two places", tags[i]),
+          "Files that are merged must be the partitions of one mesh. To put other meshes side by side, "
+          "write RenumberMeshNodes; after the last Merge."};
     }
   }
   return index_of;
 }
 
-// Takes the elements of the entities in `numbers`. Gmsh's node order is ours.
-Draft copy_model(const GroupNumbers& numbers, double scale) {
+// Takes the elements of the entities in `numbers`, but for the `cuts`. Gmsh's node order is ours.
+Draft copy_model(const GroupNumbers& numbers, double scale, const std::set<std::size_t>& cuts = {}) {
   Draft draft;
   const std::unordered_map<std::size_t, int> index_of = copy_nodes(scale, draft);
   std::map<Entity, DraftGroup> groups;
   for (const auto& [entity, group_numbers] : numbers) {
     const Elements elements(entity);
+    const int volume = origin_of(entity).value_or(entity).second;
     for (std::size_t t = 0; t < elements.types.size(); ++t) {
       const ElementType type(elements.types[t]);
       for (std::size_t e = 0; e < elements.tags[t].size(); ++e) {
         const std::size_t tag = elements.tags[t][e];
-        const int index = draft.add(type.shape(tag), static_cast<std::int64_t>(tag), entity.second);
+        if (cuts.contains(tag)) continue;
+        const int index = draft.add(type.shape(tag), static_cast<std::int64_t>(tag), volume);
         for (int k = 0; k < type.nodes; ++k) {
           draft.mesh.cells[index].slots[k] = index_of.at(elements.nodes[t][e * type.nodes + k]);
         }
@@ -129,7 +118,7 @@ Draft copy_model(const GroupNumbers& numbers, double scale) {
 
 // In MSH 2 each element has its own group. Gmsh keeps groups for whole entities only, and so mixes them up if
 // the file's entities do not follow them. Read a second time with the two tags switched, entities are groups.
-Draft reload_by_groups(const std::string& file) {
+Draft reload_by_groups(const std::vector<std::string>& files, const std::set<std::size_t>& cuts) {
   std::unordered_map<std::size_t, int> volume_of;
   for (const Entity& volume : entities(3)) {
     const Elements elements(volume);
@@ -139,26 +128,31 @@ Draft reload_by_groups(const std::string& file) {
   }
   gmsh::model::add("by groups");  // gmsh::clear() would delete a file named untitled.geo
   gmsh::option::setNumber("Mesh.SwitchElementTags", 1);
-  gmsh::merge(file);
+  for (const std::string& file : files) gmsh::merge(file);
   GroupNumbers numbers;
   for (const Entity& entity : entities()) {
     numbers[entity] = entity.second == 0 ? std::vector<int>() : std::vector{std::abs(entity.second)};
   }
-  Draft draft = copy_model(numbers, 1);
+  Draft draft = copy_model(numbers, 1, cuts);
   for (std::size_t e = 0; e < draft.volumes.size(); ++e)
     draft.volumes[e] = volume_of[draft.mesh.cells[e].tag];
   draft.repeats_for_groups = true;
   return draft;
 }
 
+// Unlike the volumes of a mesh file, it has surfaces to be meshed on.
+bool is_drawn(Entity volume) {
+  std::string kind;
+  gmsh::model::getType(3, volume.second, kind);
+  return kind != "Discrete volume" && origin_of(volume) == volume;
+}
+
 std::vector<int> unmeshed_volumes() {
   std::vector<int> tags;
   for (const Entity& volume : entities(3)) {
     std::vector<int> types;
-    std::string kind;
     gmsh::model::mesh::getElementTypes(types, 3, volume.second);
-    gmsh::model::getType(3, volume.second, kind);
-    if (types.empty() && kind != "Discrete volume") tags.push_back(volume.second);
+    if (types.empty() && is_drawn(volume)) tags.push_back(volume.second);
   }
   return tags;
 }
@@ -171,11 +165,22 @@ void generate() {
   }
   gmsh::option::setNumber("Mesh.ElementOrder", 2);
   gmsh::option::setNumber("Mesh.SecondOrderIncomplete", 0);
+  const std::vector<Entity> volumes = entities(3);
+  const bool has_geometry = std::any_of(volumes.begin(), volumes.end(), is_drawn);
+  const auto is_partition = [](Entity volume) { return origin_of(volume) != volume; };
+  if (has_geometry && std::any_of(volumes.begin(), volumes.end(), is_partition))
+    gmsh::model::mesh::unpartition();
+
+  // With no surface to follow, first-order cells are completed later, when the partitions have been joined.
+  const auto needs_order = [has_geometry](int type) {
+    const int order = ElementType(type).order;
+    return order > 2 || (order < 2 && has_geometry);
+  };
   std::vector<int> types;
   gmsh::model::mesh::getElementTypes(types, 3);
   if (types.empty() || !unmeshed_volumes().empty()) {
     gmsh::model::mesh::generate(3);
-  } else if (std::any_of(types.begin(), types.end(), [](int type) { return ElementType(type).order != 2; })) {
+  } else if (std::any_of(types.begin(), types.end(), needs_order)) {
     gmsh::model::mesh::setOrder(2);
   }
   if (const std::vector<int> empty = unmeshed_volumes(); !empty.empty()) {
@@ -186,13 +191,15 @@ void generate() {
 
 // As Gmsh does when it saves a mesh.
 void leave_out_unnamed_volumes(GroupNumbers& numbers, std::vector<Remark>& warnings) {
-  std::vector<int> unnamed;
-  const std::vector<Entity> volumes = entities(3);
-  for (const Entity& volume : volumes) {
-    if (numbers[volume].empty()) unnamed.push_back(volume.second);
+  const auto is_unnamed = [](const auto& entry) { return entry.first.first == 3 && entry.second.empty(); };
+  std::set<int> unnamed;
+  bool has_named = false;
+  for (const auto& entry : numbers) {
+    if (is_unnamed(entry)) unnamed.insert(origin_of(entry.first).value_or(entry.first).second);
+    has_named = has_named || (entry.first.first == 3 && !is_unnamed(entry));
   }
-  if (unnamed.empty() || unnamed.size() == volumes.size() || option("Mesh.SaveAll") != 0) return;
-  for (const int tag : unnamed) numbers.erase({3, tag});
+  if (unnamed.empty() || !has_named || option("Mesh.SaveAll") != 0) return;
+  std::erase_if(numbers, is_unnamed);
   warnings.push_back({"", 0,
                       fmt::format("volume {} is in no Physical Volume, and is LEFT OUT of the mesh",
                                   fmt::join(unnamed, ", ")),
@@ -203,9 +210,21 @@ void leave_out_unnamed_volumes(GroupNumbers& numbers, std::vector<Remark>& warni
 
 Draft load_mesh(const std::string& file, double version) {
   gmsh::merge(file);
+  const Partitions partitions = partitions_in(file, version);
+  const std::vector<std::string> files = files_of_whole_mesh(file, partitions);
+  if (files.size() > 1) {
+    gmsh::model::add("all partitions");
+    for (const std::string& part : files) gmsh::merge(part);
+  }
   std::vector<Entity> physicals;
   gmsh::model::getPhysicalGroups(physicals);
-  return version < 3 && !physicals.empty() ? reload_by_groups(file) : copy_model(physical_groups(), 1);
+  Draft draft = version < 3 && !physicals.empty() ? reload_by_groups(files, partitions.cuts)
+                                                  : copy_model(physical_groups(), 1, partitions.cuts);
+  if (files.size() > 1) {
+    draft.mesh.notes.push_back(fmt::format("The partitions in {} files, {} to {}, were joined.", files.size(),
+                                           files[0], files.back()));
+  }
+  return draft;
 }
 
 Draft mesh_script(std::vector<Remark>& warnings) {
