@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "app/reference/command_tables.hpp"
 #include "app/search/measured.hpp"
 #include "app/search/search.hpp"
@@ -53,6 +55,14 @@ std::vector<Figure> judge(const cluster::Fit& fit, const std::vector<Variable>& 
   return figures;
 }
 
+void refuse_stepped(const std::vector<Variable>& variables, const circuit::Steps& steps, const Keys& keys) {
+  for (const Variable& variable : variables) {
+    if (std::ranges::find(steps.names, lower_case(variable.name)) == steps.names.end()) continue;
+    throw keys.vary.error(fmt::format("the fit cannot vary {}, since the deck steps it", variable.name),
+                          "Leave it out of vary, or remove the .step.");
+  }
+}
+
 class FitCommand final : public Command {
  public:
   void declare(Arguments& arguments) override { input_.declare(arguments); }
@@ -63,12 +73,14 @@ class FitCommand final : public Command {
     const std::vector<Variable> variables = read_variables(keys.vary, file);
     const cluster::DataTable table(keys.data.value, keys.data.where);
     auto simulation = std::make_unique<Simulation>(input_.request(), services.fields);
+    refuse_stepped(variables, simulation->steps(), keys);
     const MeasuredData data(table, keys.columns, simulation->system(0));
     // Time steps and meshes change with a parameter, and that noise needs a longer step.
     const bool is_noisy = data.is_transient() || !simulation->system(0).devices().empty();
     simulation.reset();
 
-    Search search(input_, variables, services, cluster::InputFile::read(keys.data.value).digest);
+    Search search(input_, variables, services, cluster::InputFile::read(keys.data.value).digest,
+                  Search::Steps::allowed);
     cluster::FitProblem problem{{}, {}, is_noisy ? 1e-3 : 1e-5, keys.max_evaluations};
     for (const Variable& variable : variables) {
       problem.start.push_back(variable.start);

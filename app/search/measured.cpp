@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <utility>
 
 #include "app/models/comparison.hpp"
 #include "core/text.hpp"
@@ -57,13 +58,6 @@ class Columns final : public Recorder {
   std::vector<std::vector<double>*> targets_;
 };
 
-std::size_t axis_column(const cluster::DataTable& table) {
-  for (std::size_t i = 0; i < table.names.size(); ++i) {
-    if (const std::string name = lower_case(table.names[i]); name == "time" || name == "frequency") return i;
-  }
-  return 0;
-}
-
 std::string size_key(const std::string& name) {
   return name.starts_with("im(") ? "re" + name.substr(2) : name;
 }
@@ -72,15 +66,13 @@ std::string size_key(const std::string& name) {
 
 MeasuredData::MeasuredData(const cluster::DataTable& table, const std::vector<Located<std::string>>& wanted,
                            const System& system)
-    : where_(table.header),
-      axis_name_(lower_case(table.names[axis_column(table)])),
-      axis_(table.numbers(axis_column(table))) {
-  const std::vector<std::string> known =
-      coupling::check_analysis(system.network(), analysis_in(system), system.options());
+    : where_(table.header), curves_(table, system.deck()), rows_(table.rows.size()) {
+  const std::vector<std::string> known = coupling::check_analysis(
+      system.network(), curves_.analysis_of(curves_.all().front(), system.deck()), system.options());
   std::vector<std::string> names, unknown;
   std::map<std::string, double> squares;
   for (std::size_t i = 0; i < table.names.size(); ++i) {
-    if (i == axis_column(table)) continue;
+    if (curves_.is_setting(i)) continue;
     const std::string name = names.emplace_back(lower_case(table.names[i]));
     if (!wanted.empty() && std::none_of(wanted.begin(), wanted.end(),
                                         [&](const auto& one) { return lower_case(one.value) == name; }))
@@ -99,7 +91,7 @@ MeasuredData::MeasuredData(const cluster::DataTable& table, const std::vector<Lo
                      suggest(one.value, names, "columns"));
   }
   for (Column& column : columns_)
-    column.size = std::sqrt(squares[size_key(column.name)] / static_cast<double>(axis_.size()));
+    column.size = std::sqrt(squares[size_key(column.name)] / static_cast<double>(rows_));
   std::erase_if(columns_, [](const Column& column) { return column.size == 0; });
   if (table.has_spare_columns && columns_.empty()) {
     throw InputError(where_, "the deck has no node that is named after a network parameter",
@@ -116,46 +108,39 @@ MeasuredData::MeasuredData(const cluster::DataTable& table, const std::vector<Lo
                      "Add one that is named like a result, and is not all zero.");
 }
 
-Analysis MeasuredData::analysis_in(const System& system) const {
-  for (Analysis analysis : system.deck().analyses) {
-    if (std::holds_alternative<AcSweep>(analysis) && axis_name_ == "frequency") return AcSweep{axis_};
-    if (auto* sweep = std::get_if<DcSweep>(&analysis);
-        sweep != nullptr && sweep->axes.size() == 1 && sweep->axes[0].name == axis_name_) {
-      sweep->axes[0].values = axis_;
-      return analysis;
-    }
-    const auto* transient = std::get_if<Transient>(&analysis);
-    if (transient == nullptr || !is_transient()) continue;
-    const auto [first, last] = std::minmax_element(axis_.begin(), axis_.end());
-    if (*first >= transient->start * (1 - 1e-9) && *last <= transient->stop * (1 + 1e-9)) return analysis;
-    throw InputError(transient->where,
-                     fmt::format("the data run from {:g} s to {:g} s, beyond this transient", *first, *last),
-                     "Lengthen it, or cut the data.");
-  }
-  throw InputError(where_, fmt::format("no analysis of the deck runs over \"{}\"", axis_name_),
-                   "Name a column time or frequency, or put the source of a .dc first.");
-}
-
-std::vector<double> MeasuredData::residuals(Simulation& simulation, Console& console) const {
-  simulation.check();
-  const System& system = simulation.system(0);
-  prepare_models(system.loaded(), 0, console);
-  std::vector<std::string> names{axis_name_};
+// The residuals come column by column, each in the order of the rows.
+void MeasuredData::compare(const Curve& curve, const System& system, std::vector<double>& residuals) const {
+  std::vector<std::string> names{"time"};
   for (const Column& column : columns_) names.push_back(column.name);
   Columns solved(names);
   coupling::Tally tally;
-  coupling::run_analysis(system.network(), analysis_in(system), system.options(), solved, tally);
+  coupling::run_analysis(system.network(), curves_.analysis_of(curve, system.deck()), system.options(),
+                         solved, tally);
 
-  std::vector<double> all;
-  for (const Column& column : columns_) {
-    const std::vector<double> values = is_transient()
-                                           ? resample(solved.get(axis_name_), solved.get(column.name), axis_)
-                                           : solved.get(column.name);
-    for (std::size_t i = 0; i < axis_.size(); ++i) {
-      const double error = values.at(i) - column.values[i];
+  for (std::size_t c = 0; c < columns_.size(); ++c) {
+    const Column& column = columns_[c];
+    const std::vector<double> values =
+        is_transient() ? resample(solved.get("time"), solved.get(column.name), curve.along)
+                       : solved.get(column.name);
+    for (std::size_t i = 0; i < curve.rows.size(); ++i) {
+      const double error = values.at(curve.along.empty() ? 0 : i) - column.values[curve.rows[i]];
       if (!std::isfinite(error)) throw SolveError(column.name + " is not finite", "Fit to mag() instead.");
-      all.push_back((column.name.starts_with("phase(") ? std::remainder(error, 360) : error) / column.size);
+      residuals[c * rows_ + curve.rows[i]] =
+          (column.name.starts_with("phase(") ? std::remainder(error, 360) : error) / column.size;
     }
+  }
+}
+
+std::vector<double> MeasuredData::residuals(Simulation& simulation, Console& console) const {
+  std::vector<double> all(columns_.size() * rows_);
+  std::optional<std::size_t> prepared;
+  for (const Curve& curve : curves_.all()) {
+    const System& system = simulation.system(curve.step);
+    if (std::exchange(prepared, curve.step) != curve.step) {
+      system.check();
+      prepare_models(system.loaded(), curve.step, console);
+    }
+    compare(curve, system, all);
   }
   return all;
 }

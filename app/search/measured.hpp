@@ -2,12 +2,14 @@
 #pragma once
 
 #include "app/process/services.hpp"
+#include "app/search/curves.hpp"
 #include "app/simulation/simulation.hpp"
 #include "cluster/data_table.hpp"
 
 namespace curie::app {
 
-// The first column is the axis of one of the deck's analyses. A sweep is solved at the data's own points.
+// Some columns are what the deck sweeps and steps, and the others results. A sweep is solved at the data's
+// own points.
 class MeasuredData {
  public:
   // Takes the `wanted` columns, or all that the system has. Throws an InputError.
@@ -17,7 +19,7 @@ class MeasuredData {
   // Each column counts relative to its own RMS size; a real and an imaginary part share theirs.
   std::vector<double> residuals(Simulation& simulation, Console& console) const;
 
-  bool is_transient() const { return axis_name_ == "time"; }
+  bool is_transient() const { return curves_.is_transient(); }
 
  private:
   struct Column {
@@ -26,11 +28,11 @@ class MeasuredData {
     double size = 0;
   };
 
-  Analysis analysis_in(const System& system) const;
+  void compare(const Curve& curve, const System& system, std::vector<double>& residuals) const;
 
   SourceLocation where_;
-  std::string axis_name_;
-  std::vector<double> axis_;
+  Curves curves_;
+  std::size_t rows_;
   std::vector<Column> columns_;
 };
 

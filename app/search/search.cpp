@@ -46,7 +46,7 @@ std::vector<Variable> read_variables(const Value& vary, const CaseFile& file) {
 }
 
 Search::Search(const CaseArguments& input, std::vector<Variable> variables, Services& services,
-               const std::string& more_inputs)
+               const std::string& more_inputs, Steps steps)
     : request_(input.request()),
       folder_(input.folder()),
       variables_(std::move(variables)),
@@ -60,7 +60,7 @@ Search::Search(const CaseArguments& input, std::vector<Variable> variables, Serv
   }
   Simulation simulation(request_at(starts), services.fields);
   simulation.check();
-  if (simulation.is_stepped())
+  if (simulation.is_stepped() && steps == Steps::refused)
     throw InputError({}, "the deck has a .step, so it has no single results", "Remove the .step.");
   log_ = std::make_unique<cluster::SearchLog>(folder_, simulation.inputs().inputs().digest() + more_inputs,
                                               names);
@@ -109,7 +109,7 @@ int Search::finish(const Numbers& parameters, const std::vector<Figure>& more) {
 
   Simulation simulation(request_at(parameters), services_.fields);
   const Outcome outcome = run_into(folder_ / "best", simulation, services_);
-  row.insert(row.end(), outcome.figures.begin(), outcome.figures.end());
+  if (!simulation.is_stepped()) row.insert(row.end(), outcome.figures.begin(), outcome.figures.end());
   FigureTable table(log_->folder(), "best");
   table.add(row);
   table.end();

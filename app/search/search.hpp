@@ -30,9 +30,11 @@ class Search {
     int signal;
   };
 
+  enum class Steps { refused, allowed };
+
   // The case must be valid as it stands. `more_inputs` is a digest of what else the results depend on.
   Search(const CaseArguments& input, std::vector<Variable> variables, Services& services,
-         const std::string& more_inputs = "");
+         const std::string& more_inputs = "", Steps steps = Steps::refused);
 
   // Through the log. `solve` gets quiet services. Bad input at other values than the first counts as a failed
   // solve.
@@ -42,7 +44,8 @@ class Search {
   const std::string& last_failure() const { return last_failure_; }
   const std::filesystem::path& folder() const { return folder_; }
 
-  // Runs the case into best/, and writes best.csv with the parameters, `more`, and the run's figures.
+  // Runs the case into best/, and writes best.csv with the parameters, `more`, and the run's figures
+  // unless it has a .step.
   int finish(const Numbers& parameters, const std::vector<Figure>& more);
 
   // Catches an Interruption of `work`.
