@@ -7,6 +7,7 @@
 
 #include "core/ports.hpp"
 #include "core/states.hpp"
+#include "reduction/online/own_residual.hpp"
 
 namespace curie::reduction {
 namespace {
@@ -83,6 +84,7 @@ const Integrator::Factors* Integrator::factors() {
   Factors made{solved->leftCols(interior), all.topRightCorner(pins, interior),
                Matrix::Identity(system_.size(), pins)};
   made.shapes.bottomRows(interior) = solved->rightCols(pins);
+  if (!meets_equations(system_, all.cast<Complex>(), made.shapes.cast<Complex>(), now)) return nullptr;
   made.admittance = system_.layout->multiplicity * all.topRows(pins).lazyProduct(made.shapes);
   return &(factors_[now] = std::move(made));
 }
@@ -149,7 +151,23 @@ std::string Integrator::linearise(bool with_tangent, Vector& change) {
   return {};
 }
 
-std::string Integrator::solve(const Load& load, const Vector& negligible) {
+// A correction shows the residual only at the efforts that it was found at. The tangent does not tell what
+// others do to the fields: that of a gap at 0 V knows of no force at all.
+bool Integrator::pins_stay(const Vector& change, const Vector& negligible_efforts) const {
+  constexpr double of_way = 1e-4;  // for a pin that has only begun to move
+  constexpr double round_off = 1e-12;
+  const Vector allowed = padded(negligible_efforts, system_.pins());
+  for (Index pin = 0; pin < system_.pins(); ++pin) {
+    const double effort = trial_.values[pin];
+    if (std::abs(change[pin]) > allowed[pin] + of_way * std::abs(effort - past_[0].values[pin]) +
+                                    round_off * std::abs(effort) +
+                                    resolution(system_.layout->pins[pin].domain).effort)
+      return false;
+  }
+  return true;
+}
+
+std::string Integrator::solve(const Load& load, const Vector& negligible, const Vector& negligible_efforts) {
   constexpr int most_iterations = 30;
   constexpr double round_off = 1e-6;
   constexpr double slow = 0.15;  // a ratio of successive corrections
@@ -173,8 +191,10 @@ std::string Integrator::solve(const Load& load, const Vector& negligible) {
     const double size = system_.field_norms(change).cwiseQuotient(negligible).maxCoeff();
     if (!std::isfinite(size)) break;
     // An old tangent that is too stiff, as after a contact, gives small changes. Only their ratio exposes it.
-    is_proven = is_proven || renews_tangent || size < round_off || (iteration > 0 && size < 0.5 * last_size);
-    if (size <= 1 && is_proven) return {};
+    const bool is_whole = pins_stay(change, negligible_efforts);
+    is_proven = is_proven || renews_tangent || (size < round_off && is_whole) ||
+                (iteration > 0 && size < 0.5 * last_size);
+    if (size <= 1 && is_proven && is_whole) return {};
     if (slides) continue;
     renews_tangent = size > slow * last_size || !step_.is_transient();
     last_size = size;
@@ -182,11 +202,12 @@ std::string Integrator::solve(const Load& load, const Vector& negligible) {
   return "Newton's method does not converge in the reduced model";
 }
 
-const Response& Integrator::respond(const Step& step, const Load& load, const Vector& negligible) {
+const Response& Integrator::respond(const Step& step, const Load& load, const Vector& negligible,
+                                    const Vector& negligible_efforts) {
   has_trial_ = has_trial_ && is_same(step, step_);
   step_ = step;
   if (!has_trial_) predict();
-  response_.failure = solve(load, negligible);
+  response_.failure = solve(load, negligible, negligible_efforts);
   has_trial_ = response_.failure.empty();
   if (!has_trial_) tangent_ = {};
   return response_;

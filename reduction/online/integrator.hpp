@@ -28,8 +28,10 @@ class Integrator {
   // The next step must be a static or a backward-Euler one.
   void start(const FieldState& state);
 
-  // Newton's method stops at a correction whose norms are within `negligible`, by block.
-  const Response& respond(const Step& step, const Load& load, const Vector& negligible = {});
+  // Newton's method stops at a correction whose norms are within `negligible`, by block, and which moves
+  // each pin by less than `negligible_efforts`.
+  const Response& respond(const Step& step, const Load& load, const Vector& negligible = {},
+                          const Vector& negligible_efforts = {});
   void accept();
 
   // The last response, without the part of its rates that the trapezoidal rule lets alternate for ever.
@@ -54,7 +56,8 @@ class Integrator {
   void predict();
   void move(const Vector& change);
   std::string linearise(bool with_tangent, Vector& change);
-  std::string solve(const Load& load, const Vector& negligible);
+  bool pins_stay(const Vector& change, const Vector& negligible_efforts) const;
+  std::string solve(const Load& load, const Vector& negligible, const Vector& negligible_efforts);
 
   System system_;
   std::shared_ptr<Cubature> cubature_;

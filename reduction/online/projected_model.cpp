@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/ports.hpp"
+#include "reduction/online/own_residual.hpp"
 
 namespace curie::reduction {
 
@@ -49,8 +50,10 @@ const Response& ProjectedModel::respond(const Step& step, const Load& load) {
   Integrator& own = integrator();
   step_ = step;
   if (reduction_.layout().linear) return own.respond(step, load);
-  const Vector sizes = swing_.blocks(rich(), step, to_space(own.accepted().values));
-  return own.respond(step, load, 0.1 * accuracy() * sizes);
+  const Vector last = to_space(own.accepted().values);
+  const double share = 0.1 * accuracy();
+  return own.respond(step, load, share * swing_.blocks(rich(), step, last),
+                     share * swing_.inputs(rich(), step, last));
 }
 
 StepReview ProjectedModel::review() {
@@ -86,7 +89,9 @@ const HarmonicResponse& ProjectedModel::respond_harmonic(double frequency, const
   const Complex s(0, two_pi * frequency);
   harmonic_ = {VectorOf<Complex>::Zero(pins), VectorOf<Complex>::Zero(pins),
                ComplexMatrix::Identity(pins, pins)};
-  if (const std::optional<ComplexMatrix> responses = system.responses(s, Losses::with)) {
+  const std::optional<ComplexMatrix> responses = system.responses(s, Losses::with);
+  if (responses &&
+      meets_equations(system, pencil(system.equations, s, Losses::with), *responses, std::abs(s))) {
     const ComplexMatrix outputs = system.outputs(s, Losses::with).lazyProduct(*responses);
     harmonic_.d_flows = outputs.topRows(pins);
     if (const auto z = meet_load(harmonic_, load)) {
