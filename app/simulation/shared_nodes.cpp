@@ -3,13 +3,10 @@
 #include <fmt/core.h>
 
 namespace curie::app {
-namespace {
 
 bool carries_flow(Domain domain) {
   return domain == Domain::electrical || domain == Domain::thermal || domain == Domain::displacement;
 }
-
-}  // namespace
 
 std::vector<int> SharedNodes::join(const std::vector<std::string>& nodes) {
   std::vector<int> indices;

@@ -10,6 +10,8 @@
 
 namespace curie::app {
 
+bool carries_flow(Domain domain);  // false for a pure input
+
 class SharedNodes {
  public:
   // For each of `nodes`, its index in the network, or `ground`. A node is made when it is first named.

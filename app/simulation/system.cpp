@@ -6,6 +6,7 @@
 
 #include "app/simulation/columns.hpp"
 #include "app/simulation/equation_models.hpp"
+#include "app/simulation/idle_loads.hpp"
 #include "app/simulation/shared_nodes.hpp"
 #include "circuit/deck/partition.hpp"
 #include "circuit/measure/measurements.hpp"
@@ -101,6 +102,7 @@ void System::wire_deck(const std::vector<std::string>& split) {
   network_.members.push_back({.name = "circuit", .reports_flows = false, .where = {case_.deck}});
   for (const circuit::Instance& instance : netlist.externals)
     network_.members.push_back(place(instance, nodes));
+  warn_of_idle_loads(deck_, std::span(network_.members).subspan(1));
 
   for (const circuit::Piece& piece : foreign_.cut(deck_, split)) {
     coupling::Member member{.name = piece.name,
