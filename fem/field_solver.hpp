@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,9 @@ struct Findings {
   std::vector<std::pair<std::string, double>> figures;  // such as "x1.pull_in"
   std::vector<std::string> branch_columns;
   std::vector<std::vector<double>> unstable_branch;
+
+  bool rests_on_stop = false;             // in the accepted state
+  std::optional<double> pull_in_voltage;  // if it has pulled in
 };
 
 // One placed copy of a device. Its counters are "solves" and "factorizations", since it was made.

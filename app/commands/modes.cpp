@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "app/checks/collapse.hpp"
 #include "app/commands/case_arguments.hpp"
 #include "app/process/failure.hpp"
 #include "app/process/version.hpp"
@@ -149,6 +150,7 @@ class Modes final : public Command {
     const PlacedDevice& placed = choose_device(system, device_);
     placed.type->model->check_modes();
     if (!placed.type->model->is_linear()) solve_operating_point(system);
+    warn_of_collapse(placed, "these are the modes of the collapsed state, not of the free device");
     const std::unique_ptr<fem::ModeSet> found = placed.device->find_modes({count_, nodes_of(system, placed)});
     show(found->modes(), placed, services.console);
     if (std::ssize(found->modes()) < count_) {

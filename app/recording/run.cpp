@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "app/checks/collapse.hpp"
 #include "app/process/failure.hpp"
 #include "app/process/version.hpp"
 #include "app/recording/table_recorder.hpp"
@@ -229,6 +230,7 @@ class Run {
       solve(system, rest_of(analysis, earlier), recorder);
       if (table.complete) keep_measures(measurements, table);
       if (table.analysis == "op" || table.analysis == "dc") keep_findings(system, table);
+      if (table.complete) warn_of_collapse(system, analysis);
     }
     if (table.complete && table.analysis == "op") keep_operating_point(recorder);
     for (const results::Measurement& measured : table.measurements) {

@@ -111,8 +111,11 @@ Findings Instance::findings() const {
         std::find_if(snaps.begin(), snaps.end(), [&](const Snap& snap) { return snap.kind == kind; });
     if (first == snaps.end()) continue;
     found.figures.emplace_back(name_ + (kind == "release" ? ".release" : ".pull_in"), first->voltage);
-    if (kind == "pull-in") found.unstable_branch = first->branch;
+    if (kind != "pull-in") continue;
+    found.unstable_branch = first->branch;
+    found.pull_in_voltage = first->voltage;
   }
+  found.rests_on_stop = running_ && running_->subject.accepted.closing().contact > 0;
   const std::vector<Pin>& pins = model().pins;
   for (const Pin& pin : pins) found.branch_columns.push_back(fmt::format("v({}.{})", name_, pin.name));
   for (const Probe& probe : model().probes) found.branch_columns.push_back(name_ + "." + probe.name);
