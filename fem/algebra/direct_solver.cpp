@@ -21,6 +21,7 @@ enum class Control {
   matching = 6,
   ordering = 7,
   scaling = 8,
+  untransposed = 9,
   symmetric_ordering = 12,
   no_scalapack = 13,
   spare_workspace = 14,  // in percent
@@ -161,6 +162,13 @@ class DirectSolver : public LinearSolver<Scalar> {
     session_->data.rhs = reinterpret_cast<typename Session<Scalar>::Entry*>(whole.data());
     check(session_->run(Job::solve));
     team::scatter(whole, parts);
+    return 0;
+  }
+
+  int solve_transposed(std::span<Scalar> owned) override {
+    session_->set(Control::untransposed, 0);
+    solve(owned);
+    session_->set(Control::untransposed, 1);
     return 0;
   }
 

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 #include "fem/algebra/sparse.hpp"
@@ -48,6 +49,11 @@ class LinearSolver {
 
   // False if the matrix is known not to have just this many negative eigenvalues.
   virtual bool may_have_negative_eigenvalues(int /*count*/) const { return true; }
+
+  // Like solve(). Only a direct solver can, and complex systems have no other.
+  virtual int solve_transposed(std::span<Scalar> /*owned*/) {
+    throw std::logic_error("this solver cannot transpose its matrix");
+  }
 };
 
 template <class Scalar>

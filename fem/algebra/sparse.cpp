@@ -20,6 +20,10 @@ void Sparse::add_product(const Eigen::VectorXd& x, Eigen::VectorXd& result) cons
   if (!empty()) result.noalias() += view(*this) * x;
 }
 
+void Sparse::add_transposed_product(const Eigen::VectorXd& x, Eigen::VectorXd& result) const {
+  if (!empty()) result.noalias() += view(*this).transpose() * x;
+}
+
 Eigen::VectorXd Sparse::diagonal(int size) const {
   Eigen::VectorXd entries = Eigen::VectorXd::Zero(size);
   if (empty()) return entries;

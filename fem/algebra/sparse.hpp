@@ -24,6 +24,7 @@ struct Sparse {
 
   // result += this * x
   void add_product(const Eigen::VectorXd& x, Eigen::VectorXd& result) const;
+  void add_transposed_product(const Eigen::VectorXd& x, Eigen::VectorXd& result) const;
   Eigen::VectorXd diagonal(int size) const;
 
   // Drops the zeros, if that saves memory.

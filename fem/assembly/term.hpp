@@ -63,6 +63,11 @@ class Term {
   virtual ~Term() = default;
   virtual void evaluate(Local& local) const = 0;
 
+  // Fills the matrices with the thermal noise of the term's losses, in a steady state with these nodal
+  // temperatures in kelvin. The flows' one-sided density is stiffness / omega + damping + mass * omega.
+  // By default it is the Brownian force of the damping between displacements.
+  virtual void evaluate_noise(Local& local, const NodeValues& temperatures) const;
+
   std::vector<Element> elements;  // this rank's
   std::vector<Field> fields;
   std::vector<int> ports;  // whose efforts it reads; its force on such a port is the port's flow

@@ -1,4 +1,5 @@
 // A surface loses h (T - ambient).
+#include "fem/physics/noise.hpp"
 #include "fem/physics/surface_heat.hpp"
 #include "fem/setup/builder.hpp"
 #include "materials/property.hpp"
@@ -32,9 +33,13 @@ void build(const Value& value, Builder& builder) {
       const double excess = warming - load_scale * ambient;
       return materials::Sloped<double>{now.value * excess, now.value + now.slope * excess};
     };
+    // As in a layer that conducts: 4 k h times the mean of T^2 across it.
+    const auto noise = [h, cold = reference + ambient](double hot) {
+      return 4 * boltzmann * h.at(hot).value * (hot * hot + hot * cold + cold * cold) / 3;
+    };
     const Surface surface =
         builder.surface_on(keys.on, Field::temperature, Builder::Faces::outer, "this convection");
-    builder.add(make_surface_heat_term(loss, h.constant()), surface);
+    builder.add(make_surface_heat_term(loss, h.constant(), noise), surface);
     if (h.at(reference).value > 0) builder.heat_paths.join(builder.heat_paths.ground(), surface.nodes);
   }
 }

@@ -8,6 +8,7 @@
 #include <numbers>
 #include <unsupported/Eigen/AutoDiff>
 
+#include "fem/physics/noise.hpp"
 #include "fem/setup/builder.hpp"
 
 namespace curie::fem {
@@ -77,17 +78,44 @@ class FilmTerm : public Term {
     for (const ShapePoint& point : quadrature(local.shape)) add_point(point, local);
   }
 
- private:
-  void add_point(const ShapePoint& point, Local& local) const {
+  // The flow of gas along the film and through the holes fluctuates as the current of a conductance does.
+  // In a steady state the pressure is the ambient one.
+  void evaluate_noise(Local& local, const NodeValues& temperatures) const override {
     const int nodes = local.nodes();
+    for (const ShapePoint& point : quadrature(local.shape)) {
+      const auto [area, gradients, towards] = patch_at(point, local);
+      const Real p(film_.pressure, 2, 0), h(film_.gap - towards.dot(local.values.head(3 * nodes)), 2, 1);
+      local.damping().bottomRightCorner(nodes, nodes) +=
+          area * thermal_density(point.values.dot(temperatures)) *
+          (film_.conductance(p, h).value() * gradients.transpose().lazyProduct(gradients) +
+           film_.leakage(p, h).value() * point.values.lazyProduct(point.values.transpose()));
+    }
+  }
+
+ private:
+  struct Patch {
+    double area;
+    NodeVectors gradients;    // of the shape functions, along the surface
+    Eigen::VectorXd towards;  // the wall: the motion there by the nodes' displacements
+  };
+
+  static Patch patch_at(const ShapePoint& point, const Local& local) {
     Matrix3 along = tangents(local.corners, point);
     const Vector3 normal = along.col(0).cross(along.col(1));
-    const double area = point.weight * normal.norm();
     along.col(2) = normal.normalized();
-    const NodeVectors gradients = along.inverse().transpose().lazyProduct(point.slopes);
-    Eigen::VectorXd towards(3 * nodes);
-    for (int node = 0; node < nodes; ++node) towards.segment<3>(3 * node) = point.values[node] * along.col(2);
+    Patch patch{point.weight * normal.norm(), along.inverse().transpose().lazyProduct(point.slopes),
+                Eigen::VectorXd(3 * local.nodes())};
+    for (int node = 0; node < local.nodes(); ++node)
+      patch.towards.segment<3>(3 * node) = point.values[node] * along.col(2);
+    return patch;
+  }
 
+  void add_point(const ShapePoint& point, Local& local) const {
+    const int nodes = local.nodes();
+    const Patch patch = patch_at(point, local);
+    const double area = patch.area;
+    const NodeVectors& gradients = patch.gradients;
+    const Eigen::VectorXd& towards = patch.towards;
     const double excess = point.values.dot(local.values.tail(nodes));
     const double moved = towards.dot(local.values.head(3 * nodes));
     if (moved >= film_.gap || excess <= -film_.pressure) {

@@ -1,4 +1,5 @@
 // A grey surface that sees only its surroundings loses emissivity sigma (T^4 - ambient^4).
+#include "fem/physics/noise.hpp"
 #include "fem/physics/surface_heat.hpp"
 #include "fem/setup/builder.hpp"
 #include "materials/property.hpp"
@@ -43,9 +44,14 @@ void build(const Value& value, Builder& builder) {
       return materials::Sloped<double>{
           now.value * black, now.slope * black + now.value * 4 * stefan_boltzmann * hot * hot * hot};
     };
+    // The photons that it sends out, and those that it takes in.
+    const auto noise = [emissivity, cold = reference + ambient](double hot) {
+      return 8 * boltzmann * stefan_boltzmann * emissivity.at(hot).value *
+             (std::pow(hot, 5) + std::pow(cold, 5));
+    };
     const Surface surface =
         builder.surface_on(keys.on, Field::temperature, Builder::Faces::outer, "this radiation");
-    builder.add(make_surface_heat_term(loss, false), surface);
+    builder.add(make_surface_heat_term(loss, false, noise), surface);
     if (emissivity.at(reference).value > 0)
       builder.heat_paths.join(builder.heat_paths.ground(), surface.nodes);
   }

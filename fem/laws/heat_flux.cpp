@@ -1,4 +1,4 @@
-// Fourier's law: q = -k grad T.
+// Fourier's law: q = -k grad T. The noise in q has the density 4 k_B T^2 k.
 #include "fem/physics/law.hpp"
 
 namespace curie::fem {
@@ -6,9 +6,15 @@ namespace {
 
 std::optional<Law> make(Region& region) {
   if (!region.has(Physics::thermal)) return {};
-  return Law{[](MaterialPoint& point) {
+  const auto apply = [](MaterialPoint& point) {
     point.heat_flux -= point.thermal_conductivity * point.temperature_gradient;
-  }};
+  };
+  const auto add_noise = [](const MaterialPoint& point, FluxNoise& noise) {
+    const double kelvin = point.temperature.value();
+    noise.white.block<3, 3>(temperature_gradient_at, temperature_gradient_at) +=
+        thermal_density(kelvin) * kelvin * point.thermal_conductivity.value();
+  };
+  return Law{.apply = apply, .add_noise = add_noise};
 }
 
 const Registration<LawKind> registration({"heat_flux", Stage::transport, make});

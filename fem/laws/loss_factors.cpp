@@ -13,6 +13,14 @@ Jet<T> signal_of(Jet<T> jet) {
   return jet;
 }
 
+Matrix6 elastic_loss(const Material& material, double temperature) {
+  return material.mechanical_loss(temperature) * material.stiffness(temperature).value;
+}
+
+Matrix3 electric_loss(const Material& material, double temperature) {
+  return material.dielectric_loss(temperature) * material.permittivity(temperature).value;
+}
+
 void warn_in_transient(Region& region) {
   region.checks.emplace_back([name = region.material.name(), where = region.where](const Analysis& analysis) {
     if (!std::holds_alternative<Transient>(analysis)) return;
@@ -26,17 +34,23 @@ std::optional<Law> make(Region& region) {
   const bool dielectric = region.has(Physics::dielectric) && region.has(Constant::dielectric_loss);
   if (!mechanical && !dielectric) return {};
   warn_in_transient(region);
-  return Law{[=, material = region.material](MaterialPoint& point) {
+  const auto apply = [=, material = region.material](MaterialPoint& point) {
     const double temperature = point.temperature.value();
-    if (mechanical) {
-      const Matrix6 loss = material.mechanical_loss(temperature) * material.stiffness(temperature).value;
-      point.stress += Jet(loss) * signal_of(point.strain);
-    }
-    if (dielectric) {
-      const Matrix3 loss = material.dielectric_loss(temperature) * material.permittivity(temperature).value;
-      point.electric_displacement -= Jet(loss) * signal_of(point.electric_field);
-    }
-  }};
+    if (mechanical) point.stress += Jet(elastic_loss(material, temperature)) * signal_of(point.strain);
+    if (dielectric)
+      point.electric_displacement -=
+          Jet(electric_loss(material, temperature)) * signal_of(point.electric_field);
+  };
+  // They act as the viscosity eta c / omega, and the conductivity omega eps tan delta.
+  const auto add_noise = [=, material = region.material](const MaterialPoint& point, FluxNoise& noise) {
+    const double temperature = point.temperature.value(), density = thermal_density(temperature);
+    if (mechanical)
+      noise.falling.block<6, 6>(strain_at, strain_at) += density * elastic_loss(material, temperature);
+    if (dielectric)
+      noise.rising.block<3, 3>(electric_field_at, electric_field_at) +=
+          density * electric_loss(material, temperature);
+  };
+  return Law{.apply = apply, .add_noise = add_noise};
 }
 
 const Registration<LawKind> registration({"loss_factors", Stage::harmonic, make});

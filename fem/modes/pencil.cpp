@@ -27,16 +27,6 @@ void add_rows(Sparse& target, const Sparse& source, double factor, Field field, 
   }
 }
 
-VectorXd transposed_product(const Sparse& matrix, const VectorXd& x) {
-  const Pattern& pattern = *matrix.pattern;
-  VectorXd result = VectorXd::Zero(x.size());
-  for (int row = 0; row < pattern.rows(); ++row) {
-    for (int k = pattern.starts[row]; x[row] != 0 && k < pattern.starts[row + 1]; ++k)
-      result[pattern.columns[k]] += x[row] * matrix.values[k];
-  }
-  return result;
-}
-
 }  // namespace
 
 Pencil::Pencil(const Equations& equations, const Motion& state)
@@ -114,7 +104,8 @@ void Pencil::add_open_node(VectorXd shape) {
   const double nearby = std::abs(inner(shape, load));
   if (inner(shape, product(conductance_, shape)) >= omega_ * nearby) return;
 
-  const VectorXd charge = transposed_product(shifted_, shape);
+  VectorXd charge = VectorXd::Zero(shape.size());
+  shifted_.add_transposed_product(shape, charge);
   shape -= solver_->solve(load);
   release(shape);
   // The last electrode of a body on which all others float carries no charge anyway, and fixes their level.

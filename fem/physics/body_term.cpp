@@ -37,6 +37,13 @@ struct Site {
   Tangent of_storage;  // by the values
 };
 
+void place(const ShapePoint& point, const Local& local, Site& site) {
+  const CellGeometry geometry = cell_geometry(local.corners, point);
+  site.shape = &point;
+  site.gradients = geometry.gradients;
+  site.volume = point.weight * geometry.jacobian;
+}
+
 // The derivative of sym(factor^T grad u) by the nodes' displacements, transposed.
 void strain_operator(const Matrix3& factor, const NodeVectors& gradients, Eigen::Ref<MatrixXd> result) {
   for (int node = 0; node < gradients.cols(); ++node) {
@@ -113,6 +120,7 @@ class BodyTerm : public Term {
     for (const Law& law : laws) {
       linear = linear && law.linear;
       uses_rates_ = uses_rates_ || law.uses_rates;
+      is_noisy_ = is_noisy_ || law.add_noise;
     }
     int components = 0;
     for (const Field field : fields) {
@@ -131,10 +139,7 @@ class BodyTerm : public Term {
     Site site;
     Fluxes fluxes;
     for (const ShapePoint& point : quadrature(local.shape)) {
-      const CellGeometry geometry = cell_geometry(local.corners, point);
-      site.shape = &point;
-      site.gradients = geometry.gradients;
-      site.volume = point.weight * geometry.jacobian;
+      place(point, local, site);
       if (!at_rest || &point == quadrature(local.shape).data()) fluxes = apply_laws(local, site);
       judge_shape(site.deformation.determinant(), local);
       add_fluxes(site, fluxes.force, local.force);
@@ -142,6 +147,30 @@ class BodyTerm : public Term {
       if (local.wants_tangent) sites.push_back(site);
     }
     if (local.wants_tangent) add_tangent(local, sites);
+  }
+
+  // The random fluxes of different points are independent, so their densities integrate as a tangent does.
+  void evaluate_noise(Local& local, const NodeValues& /*temperatures*/) const override {
+    if (!is_noisy_) return;
+    const std::vector<ShapePoint>& points = quadrature(local.shape);
+    std::vector<Site> sites(points.size());
+    for (std::size_t q = 0; q < points.size(); ++q) {
+      Site& site = sites[q];
+      place(points[q], local, site);
+      const FluxNoise noise = noise_at(local, site);
+      site.by_values = noise.falling;
+      site.by_rates = noise.white;
+      site.of_storage = noise.rising;
+    }
+    const std::vector<MatrixXd> all = all_operators(sites);
+    for (std::size_t a = 0; a < blocks_.size(); ++a) {
+      for (std::size_t b = 0; b < blocks_.size(); ++b) {
+        const Side test{blocks_[a], all[a]}, trial{blocks_[b], all[b]};
+        add_block(local, &Local::stiffness, test, trial, sites, &Site::by_values);
+        add_block(local, &Local::damping, test, trial, sites, &Site::by_rates);
+        add_block(local, &Local::mass, test, trial, sites, &Site::of_storage);
+      }
+    }
   }
 
  private:
@@ -190,11 +219,28 @@ class BodyTerm : public Term {
     return tangent;
   }
 
-  Fluxes apply_laws(const Local& local, Site& site) const {
+  // Also gives the site its deformation.
+  Variables variables_at(const Local& local, Site& site) const {
     Matrix3 gradient;
-    Jet<Variables> variables(interpolate(local.values, site, gradient));
-    variables[0].segment<6>(strain_at) = strain_of(Jet(gradient), region_.deforms()).value();
+    Variables variables = interpolate(local.values, site, gradient);
+    variables.segment<6>(strain_at) = strain_of(Jet(gradient), region_.deforms()).value();
     if (region_.deforms()) site.deformation = Matrix3::Identity() + gradient;
+    return variables;
+  }
+
+  FluxNoise noise_at(const Local& local, Site& site) const {
+    MaterialPoint point(Jet(variables_at(local, site)), {}, region_.device.reference_temperature,
+                        local.load_scale);
+    for (const Law& law : laws_) law.apply(point);
+    FluxNoise noise;
+    for (const Law& law : laws_) {
+      if (law.add_noise) law.add_noise(point, noise);
+    }
+    return noise;
+  }
+
+  Fluxes apply_laws(const Local& local, Site& site) const {
+    Jet<Variables> variables(variables_at(local, site));
     Jet<Variables> rates;
     if (uses_rates_) {
       rates[0] = interpolate(local.rates, site, site.velocity_gradient);
@@ -234,10 +280,15 @@ class BodyTerm : public Term {
     }
   }
 
-  void add_tangent(Local& local, const std::vector<Site>& sites) const {
+  std::vector<MatrixXd> all_operators(const std::vector<Site>& sites) const {
     std::vector<MatrixXd> all;
     all.reserve(blocks_.size());
     for (const Block& block : blocks_) all.push_back(operators(block, sites));
+    return all;
+  }
+
+  void add_tangent(Local& local, const std::vector<Site>& sites) const {
+    const std::vector<MatrixXd> all = all_operators(sites);
     // Green's strain rate depends on the displacement too.
     const bool rate_turns = region_.deforms() && uses_rates_;
     const MatrixXd of_rate = rate_turns ? operators(blocks_[0], sites, &Site::velocity_gradient) : MatrixXd();
@@ -261,6 +312,7 @@ class BodyTerm : public Term {
   std::vector<Block> blocks_;
   std::vector<int> varied_;  // the variables of the region's fields
   bool uses_rates_ = false;
+  bool is_noisy_ = false;
 };
 
 }  // namespace

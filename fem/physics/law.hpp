@@ -5,7 +5,7 @@
 #include <functional>
 #include <optional>
 
-#include "fem/physics/material_point.hpp"
+#include "fem/physics/noise.hpp"
 #include "fem/physics/region.hpp"
 #include "fem/registry.hpp"
 
@@ -15,6 +15,10 @@ struct Law {
   std::function<void(MaterialPoint&)> apply;
   bool linear = true;       // its tangent at rest serves for all states
   bool uses_rates = false;  // otherwise the point's rates are zero
+
+  // Of a law that loses energy, at a point to which all laws have been applied. Each sees the noise of
+  // earlier stages.
+  std::function<void(const MaterialPoint&, FluxNoise&)> add_noise;
 };
 
 // Laws apply in this order, so each sees the results of earlier stages.

@@ -5,7 +5,9 @@ namespace {
 
 class SurfaceHeatTerm : public Term {
  public:
-  explicit SurfaceHeatTerm(HeatLoss loss) : loss_(std::move(loss)) { fields = {Field::temperature}; }
+  SurfaceHeatTerm(HeatLoss loss, HeatNoise noise) : loss_(std::move(loss)), noise_(std::move(noise)) {
+    fields = {Field::temperature};
+  }
 
   void evaluate(Local& local) const override {
     for (const ShapePoint& point : quadrature(local.shape)) {
@@ -18,14 +20,24 @@ class SurfaceHeatTerm : public Term {
     }
   }
 
+  void evaluate_noise(Local& local, const NodeValues& temperatures) const override {
+    if (!noise_) return;
+    for (const ShapePoint& point : quadrature(local.shape)) {
+      const double density =
+          measure(local.shape, local.corners, point) * noise_(point.values.dot(temperatures));
+      local.damping().noalias() += density * point.values * point.values.transpose();
+    }
+  }
+
  private:
   HeatLoss loss_;
+  HeatNoise noise_;
 };
 
 }  // namespace
 
-std::unique_ptr<Term> make_surface_heat_term(HeatLoss loss, bool linear) {
-  auto term = std::make_unique<SurfaceHeatTerm>(std::move(loss));
+std::unique_ptr<Term> make_surface_heat_term(HeatLoss loss, bool linear, HeatNoise noise) {
+  auto term = std::make_unique<SurfaceHeatTerm>(std::move(loss), std::move(noise));
   term->linear = linear;
   return term;
 }

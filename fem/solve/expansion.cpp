@@ -18,15 +18,17 @@ constexpr Index most_vectors = 2 * most_directions + 3;
 }  // namespace
 
 Expansion::Expansion(const Model& model, const std::vector<Summand<Complex>>& summands,
-                     const Factors<Complex>& factors, Complex rate, int pin, Work& work)
+                     const Factors<Complex>& factors, Complex rate, int pin, Work& work, Kind kind)
     : model_(model),
       summands_(summands),
       factors_(factors),
       rate_(rate),
       pin_(pin),
       work_(work),
+      kind_(kind),
       weights_(model.layout().owned()) {
-  const Vector first = factors.unit_responses().col(pin);
+  const Vector first =
+      kind == Kind::adjoint ? factors.adjoint_response(pin, work) : Vector(factors.unit_responses().col(pin));
   Eigen::VectorXd squares = Eigen::VectorXd::Zero(std::size(all_fields));
   for (int k = 0; k < weights_.size(); ++k)
     squares[fields_.emplace_back(static_cast<int>(model.unknowns->field(k)))] += std::norm(first[k]);
@@ -40,20 +42,29 @@ Expansion::Expansion(const Model& model, const std::vector<Summand<Complex>>& su
   Vector interior = first;
   interior.tail(model.ports.size()).setZero();
   add_direction(absorb(std::move(interior)), first);
-  pin_flows_[0].col(0) = factors.admittance().col(pin);
+  if (kind == Kind::response) pin_flows_[0].col(0) = factors.admittance().col(pin);
 }
 
 Expansion::Vector Expansion::times(Sparse Matrices::*matrix, const Vector& values) const {
   Vector sum = Vector::Zero(values.size());
+  const auto add_product = kind_ == Kind::adjoint ? &Sparse::add_transposed_product : &Sparse::add_product;
   for (const Summand<Complex>& summand : summands_) {
     if ((summand.matrices->*matrix).empty()) continue;
     for (const Complex unit : {Complex(1, 0), Complex(0, 1)}) {
       Eigen::VectorXd part = Eigen::VectorXd::Zero(values.size());
-      (summand.matrices->*matrix).add_product((values * std::conj(unit)).real(), part);
+      ((summand.matrices->*matrix).*add_product)((values * std::conj(unit)).real(), part);
       sum += summand.factor * unit * part;
     }
   }
   return sum;
+}
+
+// Gauss's law has no rate.
+Expansion::Vector Expansion::without_charges(Vector rows) const {
+  for (int row = 0; row < model_.layout().interior(); ++row) {
+    if (model_.roles[row] == Role::charge) rows[row] = 0;
+  }
+  return rows;
 }
 
 // Returns its coordinates. Gram and Schmidt's method is done twice, which keeps the basis orthogonal to
@@ -101,17 +112,21 @@ void Expansion::add_direction(const Vector& coordinates, const Vector& values) {
     append(matrix, model_.settings.multiplicity * flows);
   };
   append(directions_, coordinates);
+  constexpr std::array of_order{&Matrices::damping, &Matrices::mass};
+  if (kind_ == Kind::adjoint) {
+    for (const int order : {0, 1})
+      append(images_[order],
+             absorb(factors_.adjoint(times(of_order[order], without_charges(values)), work_)));
+    return;
+  }
   append_flows(pin_flows_[0], factors_.flows_from(values));
   for (const int order : {0, 1}) {
-    Vector forces = times(order == 0 ? &Matrices::damping : &Matrices::mass, values);
+    Vector forces = times(of_order[order], values);
     Vector flows(model_.pins.size());
     for (Index pin = 0; pin < flows.size(); ++pin)
       flows[pin] = forces[model_.layout().port(model_.pin_ports[pin])];
     append_flows(pin_flows_[order + 1], flows);
-    for (int row = 0; row < model_.layout().interior(); ++row) {
-      if (model_.roles[row] == Role::charge) forces[row] = 0;  // that equation has no rate
-    }
-    append(images_[order], absorb(factors_.deflection(std::move(forces), work_)));
+    append(images_[order], absorb(factors_.deflection(without_charges(std::move(forces)), work_)));
   }
 }
 
@@ -144,7 +159,8 @@ bool Expansion::solve(Complex rate) {
       // Far from s0 the response may be a tiny difference of the directions, whose round-off no residual
       // shows.
       if (round_off * (residuals.cwiseAbs() * shares.cwiseAbs()).norm() > allowed) return false;
-      flows_ = (pin_flows_[0] + by_damping * pin_flows_[1] + by_mass * pin_flows_[2]) * shares;
+      if (kind_ == Kind::response)
+        flows_ = (pin_flows_[0] + by_damping * pin_flows_[1] + by_mass * pin_flows_[2]) * shares;
       return true;
     }
     const double size = residual.norm();

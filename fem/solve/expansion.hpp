@@ -5,7 +5,8 @@
 //   x + (s - s0) P1 x + (s^2 - s0^2) P2 x = x0,    P1 = A(s0)^-1 C,  P2 = A(s0)^-1 M.
 // The residual of that is minimised over a few directions. While it is too large, it becomes the next
 // direction. All vectors are kept as coordinates in one orthonormal basis, so a frequency that needs no new
-// direction costs nothing that grows with the mesh.
+// direction costs nothing that grows with the mesh. The pin's adjoint response is found likewise, with every
+// matrix transposed.
 #pragma once
 
 #include <array>
@@ -19,9 +20,11 @@ class Expansion {
   using Vector = VectorOf<Complex>;
   using Matrix = MatrixOf<Complex>;
 
+  enum class Kind { response, adjoint };  // an adjoint has no flows
+
   // `factors` are those of `summands` at `rate`, and must stay so.
   Expansion(const Model& model, const std::vector<Summand<Complex>>& summands,
-            const Factors<Complex>& factors, Complex rate, int pin, Work& work);
+            const Factors<Complex>& factors, Complex rate, int pin, Work& work, Kind kind = Kind::response);
 
   // False if it would take too many directions, or lose too many digits.
   bool solve(Complex rate);
@@ -32,6 +35,7 @@ class Expansion {
 
  private:
   Vector times(Sparse Matrices::*matrix, const Vector& values) const;
+  Vector without_charges(Vector rows) const;
   Vector absorb(Vector values);
   void add_direction(const Vector& coordinates, const Vector& values);
   Vector combination(const Vector& coordinates) const;
@@ -43,6 +47,7 @@ class Expansion {
   Complex rate_;
   int pin_;
   Work& work_;
+  Kind kind_;
 
   Eigen::VectorXd weights_;  // of the owned unknowns: squared, they give each field of x0 the norm 1
   std::vector<int> fields_;  // of those unknowns

@@ -191,13 +191,14 @@ MatrixOf<Scalar> Factors<Scalar>::condense(const Matrix& rows) const {
 }
 
 template <class Scalar>
-VectorOf<Scalar> Factors<Scalar>::solve(Vector weighted, Work& work) const {
+VectorOf<Scalar> Factors<Scalar>::solve(Vector weighted, Work& work, bool transposed) const {
   const Layout& layout = model_.layout();
   weighted.array() *= scales_.array();
   if (team::max(weighted.isZero(0) ? 0 : 1) == 0) return weighted;
   ++work.solves;
   layout.add_to_owners(weighted);
-  work.krylov_iterations += solver_->solve({weighted.data(), static_cast<std::size_t>(layout.owned())});
+  const std::span<Scalar> owned(weighted.data(), layout.owned());
+  work.krylov_iterations += transposed ? solver_->solve_transposed(owned) : solver_->solve(owned);
   layout.fill_ghosts(weighted);
   weighted.array() *= scales_.array();
   return weighted;
@@ -217,6 +218,20 @@ template <class Scalar>
 VectorOf<Scalar> Factors<Scalar>::deflection(Vector forces, Work& work) const {
   forces.head(weights_.size()).array() *= weights_.array();
   return solve(std::move(forces), work);
+}
+
+template <class Scalar>
+VectorOf<Scalar> Factors<Scalar>::adjoint(Vector additive, Work& work) const {
+  Vector solved = solve(std::move(additive), work, true);
+  solved.head(weights_.size()).array() *= weights_.array();
+  return solved;
+}
+
+template <class Scalar>
+VectorOf<Scalar> Factors<Scalar>::adjoint_response(int pin, Work& work) const {
+  Vector gains = adjoint(-flow_rows_.col(pin), work);
+  gains[model_.layout().port(model_.pin_ports[pin])] = 1;
+  return gains;
 }
 
 template <class Scalar>

@@ -56,6 +56,11 @@ class Factors {
   void add_pin_changes(const Vector& efforts, Vector& values) const;
   const Matrix& admittance() const { return admittance_; }
 
+  // Solves with the transposed tangent. For a pin, that gives the share of a disturbance of each row's
+  // balance which shows in its flow while all pins are held. Consistent.
+  Vector adjoint(Vector additive, Work& work) const;
+  Vector adjoint_response(int pin, Work& work) const;
+
   // False if some small disturbance is known to grow with the pins held. For Regime::steady.
   bool may_be_stable() const;
 
@@ -69,7 +74,7 @@ class Factors {
                               Eigen::VectorXd& diagonal);
   void take_pin_entries(const std::vector<Scalar>& values);
   void scale(std::vector<Scalar>& values, Eigen::VectorXd diagonal);
-  Vector solve(Vector weighted, Work& work) const;
+  Vector solve(Vector weighted, Work& work, bool transposed = false) const;
   Matrix condense(const Matrix& rows) const;
 
   const Model& model_;

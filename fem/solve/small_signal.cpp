@@ -1,35 +1,11 @@
 #include "fem/solve/small_signal.hpp"
 
+#include <algorithm>
 #include <numbers>
 
 #include "core/ports.hpp"
-#include "fem/output/sampler.hpp"
-#include "fem/parallel/team.hpp"
 
 namespace curie::fem {
-namespace {
-
-constexpr double boltzmann = 1.380649e-23;
-
-// The mean over the conductors, or over the whole device if it has none.
-double mean_temperature(const Model& model, const Motion& state) {
-  Sampler sampler(model, state.values(), state.load_scale());
-  Eigen::Matrix2d sums = Eigen::Matrix2d::Zero();  // volume and its product with the temperature
-  for (std::size_t index = 0; index < model.cells.size(); ++index) {
-    const Element& cell = model.cells[index].element;
-    const NodeVectors corners = model.part->corners(cell);
-    const int kind = model.regions[model.cells[index].region]->has(Physics::conductive) ? 0 : 1;
-    for (const ShapePoint& point : quadrature(cell.shape)) {
-      const double temperature = sampler.sample(index, point.reference).material.temperature.value();
-      sums.col(kind) += measure(cell.shape, corners, point) * Eigen::Vector2d(1, temperature);
-    }
-  }
-  team::sum_entries(sums);
-  const int kind = sums(0, 0) > 0 ? 0 : 1;
-  return sums(1, kind) / sums(0, kind);
-}
-
-}  // namespace
 
 SmallSignal::SmallSignal(Subject& subject) : subject_(subject), factors_(subject.equations) {
   const Equations& equations = subject.equations;
@@ -59,14 +35,16 @@ bool SmallSignal::expand(Complex rate) {
   while (std::ssize(expansions_) < pins)
     expansions_.emplace_back(model, summands_, factors_, *factorized_rate_, std::ssize(expansions_),
                              subject_.work);
-  int pin = 0;
-  for (Expansion& expansion : expansions_) {
-    if (!expansion.solve(rate)) {
-      if (expanded_ < worthwhile) plain_left_ = patience_ *= 2;
-      return false;
-    }
-    admittance_.col(pin++) = expansion.flows();
+  while (noise_ && std::ssize(adjoints_) < pins)
+    adjoints_.emplace_back(model, summands_, factors_, *factorized_rate_, std::ssize(adjoints_),
+                           subject_.work, Expansion::Kind::adjoint);
+  const auto solves = [rate](Expansion& expansion) { return expansion.solve(rate); };
+  if (!std::ranges::all_of(expansions_, solves) || !std::ranges::all_of(adjoints_, solves)) {
+    if (expanded_ < worthwhile) plain_left_ = patience_ *= 2;
+    return false;
   }
+  int pin = 0;
+  for (const Expansion& expansion : expansions_) admittance_.col(pin++) = expansion.flows();
   ++expanded_;
   return true;
 }
@@ -75,6 +53,7 @@ bool SmallSignal::factorize(double frequency) {
   const Complex rate(0, 2 * std::numbers::pi * frequency);
   const bool is_steady = frequency == 0;  // which has no losses
   expansions_.clear();
+  adjoints_.clear();
   factorized_rate_.reset();
   expanded_ = 0;
   --plain_left_;
@@ -111,37 +90,25 @@ VectorOf<Complex> SmallSignal::signal() const {
   return values;
 }
 
-// The fluctuation-dissipation theorem: 2 k T (Y + Y^H), where Y gives the flows from the efforts whose
-// product with them is dissipated power. Those are the voltage, the velocity, and the change of temperature
-// over the temperature.
 MatrixOf<Complex> SmallSignal::flow_noise() {
   const Model& model = subject_.equations.model();
   if (!frequency_) return {};
-  if (!noise_temperature_) noise_temperature_ = mean_temperature(model, subject_.accepted);
-  const Complex rate(0, 2 * std::numbers::pi * *frequency_);
-  MatrixOf<Complex> admittance = admittance_;
-  for (int pin = 0; pin < admittance.cols(); ++pin) {
-    const Domain domain = model.pins[pin].domain;
-    if (domain == Domain::thermal) {
-      admittance.col(pin) *= *noise_temperature_;
-    } else if (domain == Domain::displacement && *frequency_ > 0) {
-      admittance.col(pin) /= rate;
-    } else if (domain != Domain::electrical) {
-      admittance.col(pin).setZero();
-      admittance.row(pin).setZero();
-    }
-  }
-  MatrixOf<Complex> density = 2 * boltzmann * *noise_temperature_ * (admittance + admittance.adjoint());
+  if (!noise_) noise_.emplace(subject_.equations, subject_.accepted);
+  if (adjoints_.size() < expansions_.size() && !factorize(*frequency_))
+    throw SolveError(singular_equations(subject_.name), "Leave out that frequency.");
 
-  // A biased device can have gain, which is no source of noise: no correlation may exceed 1.
-  const Eigen::VectorXd roots = density.diagonal().real().cwiseMax(0).cwiseSqrt();
-  for (int a = 0; a < density.rows(); ++a) {
-    for (int b = 0; b < density.cols(); ++b) {
-      const double size = std::abs(density(a, b));
-      if (size > roots[a] * roots[b]) density(a, b) *= roots[a] * roots[b] / size;
+  MatrixOf<Complex> gains(model.layout().size(), model.pins.size());
+  auto adjoint = adjoints_.begin();
+  for (int pin = 0; pin < gains.cols(); ++pin) {
+    VectorOf<Complex> column = VectorOf<Complex>::Zero(gains.rows());
+    if (adjoints_.empty()) {
+      column = factors_.adjoint_response(pin, subject_.work);
+    } else {
+      (adjoint++)->add_signal(1, column);
     }
+    gains.col(pin) = column;
   }
-  return density;
+  return noise_->at_pins(std::move(gains), 2 * std::numbers::pi * *frequency_);
 }
 
 }  // namespace curie::fem

@@ -3,6 +3,7 @@
 
 #include <list>
 #include "fem/solve/expansion.hpp"
+#include "fem/solve/noise_sources.hpp"
 #include "fem/solve/stepper.hpp"
 
 namespace curie::fem {
@@ -34,7 +35,8 @@ class SmallSignal {
   std::optional<double> frequency_;  // of the last response
   MatrixOf<Complex> admittance_;
   VectorOf<Complex> efforts_;
-  std::optional<double> noise_temperature_;
+  std::optional<NoiseSources> noise_;  // once it has been asked for
+  std::list<Expansion> adjoints_;      // from then on, beside expansions_
 };
 
 }  // namespace curie::fem

@@ -1,0 +1,23 @@
+// Thermal noise. Every loss has a random flux beside it, by the fluctuation-dissipation theorem.
+#pragma once
+
+#include "fem/physics/material_point.hpp"
+
+namespace curie::fem {
+
+constexpr double boltzmann = 1.380649e-23;  // J/K
+
+// The one-sided spectral density of the random part of a point's force fluxes, times the volume that they
+// are averaged over: falling / omega + white + rising * omega.
+struct FluxNoise {
+  using Matrix = Eigen::Matrix<double, variable_count, variable_count>;
+
+  Matrix falling = Matrix::Zero();
+  Matrix white = Matrix::Zero();
+  Matrix rising = Matrix::Zero();
+};
+
+// Nyquist's 4 k T.
+inline double thermal_density(double temperature) { return 4 * boltzmann * temperature; }
+
+}  // namespace curie::fem
