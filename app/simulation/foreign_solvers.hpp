@@ -1,7 +1,9 @@
 // --foreign: subcircuit instances that a shared library solves.
 #pragma once
 
+#include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -17,7 +19,8 @@ class ForeignSolvers {
   // Each choice is "x2=ngspice" or "x2,x3=./libmine.so". They come from the command line, never from a file.
   explicit ForeignSolvers(const std::vector<std::string>& choices);
 
-  // Cuts their instances and those of `split` out of the deck, and returns the pieces of the latter.
+  // Cuts their instances and those of `split` out of the deck, and returns the pieces of the latter. What
+  // would mean something else to ngspice stays in the deck.
   std::vector<circuit::Piece> cut(circuit::Deck& deck, std::vector<std::string> split);
 
   // Loads the libraries, and starts a solver for each instance.
@@ -32,11 +35,16 @@ class ForeignSolvers {
     circuit::Instance instance;
     circuit::Piece piece;
     std::unique_ptr<coupling::ForeignParticipant> participant;
+    bool is_ngspice = false;
+    bool is_kept_whole = false;  // by the built-in solver
   };
 
-  static coupling::Member place(Choice& choice, SharedNodes& nodes);
+  std::set<std::string> kept_elements(const circuit::Deck& deck, const std::vector<std::string>& split);
+  std::string cards_of(Choice& choice, const std::map<std::string, std::string>& renamed) const;
+  coupling::Member place(Choice& choice, SharedNodes& nodes) const;
 
   std::vector<Choice> choices_;
+  double span_ = 0;  // of the longest transient
 };
 
 }  // namespace curie::app

@@ -18,13 +18,6 @@ bool lies_in(const std::string& name, const std::string& instance) {
   return name.size() > instance.size() && name.starts_with(instance) && name[instance.size()] == '.';
 }
 
-// What an element reads without being connected to it. The words of its card may also be mere numbers, so
-// these names count only if the circuit has them.
-struct References {
-  std::vector<std::string> nodes;
-  std::vector<std::string> elements;
-};
-
 void collect(const Expression& expression, References& references) {
   for (const Expression& operand : expression.operands) {
     if (expression.kind != Expression::Kind::probe) {
@@ -33,28 +26,6 @@ void collect(const Expression& expression, References& references) {
       (expression.name[0] == 'v' ? references.nodes : references.elements).push_back(operand.name);
     }
   }
-}
-
-References references_of(const Element& element) {
-  References references;
-  const Words words(element.card);
-  const Scope& scope = *element.scope;
-  const bool names_elements = std::string_view("fhkw").find(element.letter) != std::string_view::npos;
-  const bool names_nodes = (element.letter == 'e' || element.letter == 'g') && element.nodes.size() == 2;
-  const auto is_unknown = [&](const std::string& name) { return !scope.has_parameter(name); };
-  for (std::size_t i = element.first_value; i < words.size();) {
-    const bool is_formula = words[i].find_first_of("{'") == 0 ||
-                            (words.follows_equals(i) && element.letter != 'v' && !words.lone_number(i)) ||
-                            (is_one_of(words.lower(i), {"v", "i"}) && words.opens_bracket(i));
-    if (is_formula && element.letter != 'i') {
-      collect(scope.resolve(words.expression(i), is_unknown), references);
-      continue;
-    }
-    if (names_elements) references.elements.push_back(scope.element(words[i]));
-    if (names_nodes) references.nodes.push_back(scope.node(words[i]));
-    ++i;
-  }
-  return references;
 }
 
 Piece empty_piece(const Netlist& netlist, const std::string& name, const SourceLocation& where) {
@@ -96,11 +67,13 @@ int owner_of(const std::string& name, const std::vector<Piece>& pieces) {
 // For each node, the owners of all that touch or read it.
 using Users = std::map<std::string, std::set<int>>;
 
-Users users_of_nodes(const Netlist& netlist, const std::vector<Piece>& pieces) {
+Users users_of_nodes(const Netlist& netlist, const std::vector<Piece>& pieces,
+                     const std::set<std::string>& kept) {
   Users users;
   std::unordered_map<std::string_view, int> owners;
   for (const Element& element : netlist.elements) {
-    const int owner = owners[element.name] = owner_of(element.name, pieces);
+    const int owner = owners[element.name] =
+        kept.contains(element.name) ? rest : owner_of(element.name, pieces);
     for (const std::string& node : element.nodes) users[node].insert(owner);
   }
   for (const Instance& instance : netlist.externals) {
@@ -138,10 +111,38 @@ void distribute(Netlist& netlist, std::vector<Piece>& pieces, std::vector<Item> 
 
 }  // namespace
 
-std::vector<Piece> cut_out(Netlist& netlist, const std::vector<std::string>& instances) {
+References references_of(const Element& element) {
+  References references;
+  const Words words(element.card);
+  const Scope& scope = *element.scope;
+  const bool names_elements = std::string_view("fhkw").find(element.letter) != std::string_view::npos;
+  const bool names_nodes = (element.letter == 'e' || element.letter == 'g') && element.nodes.size() == 2;
+  const auto is_unknown = [&](const std::string& name) { return !scope.has_parameter(name); };
+  bool in_table = false;  // whose points follow an "="
+  for (std::size_t i = element.first_value; i < words.size();) {
+    in_table = in_table || words.lower(i) == "table";
+    const bool is_value =
+        words.follows_equals(i) && !in_table && !is_one_of(words.lower(i - 1), {"mfg", "pn", "type"});
+
+    const bool is_formula = words[i].find_first_of("{'") == 0 ||
+                            (is_value && element.letter != 'v' && !words.lone_number(i)) ||
+                            (is_one_of(words.lower(i), {"v", "i"}) && words.opens_bracket(i));
+    if (is_formula && element.letter != 'i') {
+      collect(scope.resolve(words.expression(i), is_unknown), references);
+      continue;
+    }
+    if (names_elements) references.elements.push_back(scope.element(words[i]));
+    if (names_nodes) references.nodes.push_back(scope.node(words[i]));
+    ++i;
+  }
+  return references;
+}
+
+std::vector<Piece> cut_out(Netlist& netlist, const std::vector<std::string>& instances,
+                           const std::set<std::string>& kept) {
   std::vector<Piece> pieces = choose_pieces(netlist, instances);
   if (pieces.empty()) return pieces;
-  const Users users = users_of_nodes(netlist, pieces);
+  const Users users = users_of_nodes(netlist, pieces, kept);
   // A node outside the instance is on its boundary even if nothing else uses it.
   const auto sole_owner = [&](const std::string& node) {
     const std::set<int>& owners = users.at(node);
@@ -152,7 +153,9 @@ std::vector<Piece> cut_out(Netlist& netlist, const std::vector<std::string>& ins
       if (owner != rest && sole_owner(node) != owner) pieces[owner].boundary.push_back(node);
     }
   }
-  const auto by_name = [&](const auto& item) { return owner_of(item.name, pieces); };
+  const auto by_name = [&](const auto& item) {
+    return kept.contains(item.name) ? rest : owner_of(item.name, pieces);
+  };
   const auto by_node = [&](const NodeVoltage& voltage) { return sole_owner(voltage.node); };
   distribute(netlist, pieces, &Netlist::elements, by_name);
   distribute(netlist, pieces, &Netlist::subcircuits, by_name);

@@ -14,10 +14,20 @@ struct Piece {
   SourceLocation where;
 };
 
+// What an element reads without being connected to it. The words of its card may also be mere numbers, so
+// these names count only if the circuit has them.
+struct References {
+  std::vector<std::string> nodes;
+  std::vector<std::string> elements;
+};
+
+References references_of(const Element& element);
+
 // Moves the named instances ("x1", "X2.x3") out of `netlist`, which keeps all external devices, and the .ic
-// and .nodeset values of shared nodes. An unknown name, or an element that refers to another across a cut, is
-// an InputError.
-std::vector<Piece> cut_out(Netlist& netlist, const std::vector<std::string>& instances);
+// and .nodeset values of shared nodes, and the elements named in `kept`. An unknown name, or an element that
+// refers to another across a cut, is an InputError.
+std::vector<Piece> cut_out(Netlist& netlist, const std::vector<std::string>& instances,
+                           const std::set<std::string>& kept = {});
 
 // One instance of a subcircuit that the top level of `netlist` defines, with its default parameters. The
 // boundary is its pins in order, as the nodes "name.pin". It may use no global node and no external device.

@@ -5,37 +5,20 @@
 #include <algorithm>
 
 #include "circuit/deck/scope.hpp"
+#include "circuit/deck/spice_formula.hpp"
 #include "circuit/devices/constants.hpp"
-#include "core/expression_functions.hpp"
 #include "core/text.hpp"
 
 namespace curie::circuit {
 namespace {
 
-using Kind = Expression::Kind;
-
-[[noreturn]] void refuse(const SourceLocation& where, std::string_view what, std::string_view remedy) {
-  throw InputError(where, fmt::format("{} cannot be handed to a foreign solver", what), remedy);
-}
-
 bool is_among(char letter, std::string_view letters) { return letters.find(letter) != letters.npos; }
-
-// SPICE tells an element's kind by its first letter, which a flat name has after its path.
-std::string element_name(const std::string& flat) {
-  return fmt::format("{}.{}", flat.substr(flat.rfind('.') + 1, 1), flat);
-}
-
-bool varies(const Expression& expression, const Scope& scope) {
-  if (expression.kind == Kind::name) return expression.name == "time" || scope.hierarchy().sweeps_temperature;
-  return expression.kind == Kind::probe ||
-         std::any_of(expression.operands.begin(), expression.operands.end(),
-                     [&scope](const Expression& operand) { return varies(operand, scope); });
-}
 
 void refuse_steps(const std::string& name, const Card& card, const Scope& scope) {
   for (const auto& step : scope.hierarchy().stepped) {
     if (step.first.substr(0, step.first.find(':')) != name) continue;
-    refuse(card.where, ".step " + step.first, "Write the value as {NAME}, and use .step param NAME.");
+    refuse_handover(card.where, ".step " + step.first,
+                    "Write the value as {NAME}, and use .step param NAME.");
   }
 }
 
@@ -45,38 +28,20 @@ const Scope& scope_of(const Piece& piece) {
                        [&](const Scope& one) { return one.name() == piece.name; });
 }
 
-std::string call_text(const Expression& call, const std::vector<std::string>& operands) {
-  const BuiltinFunction* builtin = find_builtin(call.name);
-  const std::string_view name = builtin != nullptr ? builtin->name : call.name;
-  const auto form = [&operands](std::string_view pattern) {
-    const auto at = [&operands](std::size_t index) { return index < operands.size() ? operands[index] : ""; };
-    return fmt::format(fmt::runtime(pattern), at(0), at(1), at(2));
-  };
-  static const std::map<std::string_view, std::string_view> rewritten{
-      {"^", "pow({},{})"},      {"and", "({} && {})"},
-      {"if", "({} ? {} : {})"}, {"limit", "max(min({0},max({1},{2})),min({1},{2}))"},
-      {"log", "ln({})"},        {"neg", "(-{})"},
-      {"not", "({} == 0)"},     {"or", "({} || {})"},
-      {"pwrs", "pwr({},{})"},   {"sqr", "({0}*{0})"}};
-  if (const auto found = rewritten.find(name); found != rewritten.end()) return form(found->second);
-  if (is_one_of(name, {"+", "-", "*", "/", "<", "<=", ">", ">=", "==", "!="}))
-    return fmt::format("({} {} {})", operands.at(0), name, operands.at(1));
-  if (!is_one_of(name, {"abs",  "acos", "acosh", "asin",  "asinh", "atan", "atanh", "ceil", "cos",
-                        "cosh", "exp",  "floor", "log10", "max",   "min",  "nint",  "pwl",  "pwr",
-                        "sgn",  "sin",  "sinh",  "sqrt",  "tan",   "tanh", "u",     "u2",   "uramp"})) {
-    refuse(call.where, fmt::format("{} of a varying value", call.name),
-           "Write it with SPICE's own functions.");
-  }
-  return fmt::format("{}({})", name, fmt::join(operands, ","));
-}
-
 class Writer {
  public:
-  explicit Writer(const std::map<std::string, std::string>& renamed) : renamed_(renamed) {}
+  Writer(const NodeNames& renamed, const CardSource& own_cards) : renamed_(renamed), own_cards_(own_cards) {}
 
   std::string write(const Netlist& netlist) {
     write_options(netlist.options);
-    for (const Element& element : netlist.elements) write_element(element);
+    for (const Element& element : netlist.elements) {
+      const std::optional<std::string> cards = own_cards_ ? own_cards_(element) : std::nullopt;
+      if (cards) {
+        text_ += *cards;
+      } else {
+        write_element(element);
+      }
+    }
     write_shunts(netlist);
     for (const NodeVoltage& held : netlist.initial)
       text_ += fmt::format(".ic v({})={}\n", held.node, held.value);
@@ -86,11 +51,6 @@ class Writer {
   }
 
  private:
-  const std::string& node(const std::string& flat) const {
-    const auto found = renamed_.find(flat);
-    return found == renamed_.end() ? flat : found->second;
-  }
-
   void write_options(const Options& options) {
     text_ += fmt::format(
         ".options reltol={} abstol={} vntol={} chgtol={} trtol={} gmin={} temp={:.12g} tnom={:.12g} defl={} "
@@ -113,22 +73,9 @@ class Writer {
     }
   }
 
-  std::string formula(const Expression& expression, const Scope& scope) const {
-    if (!varies(expression, scope)) return fmt::format("({})", scope.constant(expression));
-    if (expression.kind == Kind::name) return expression.name;
-    std::vector<std::string> operands;
-    for (const Expression& operand : expression.operands) {
-      operands.push_back(expression.kind == Kind::call ? formula(operand, scope)
-                         : expression.name == "v"      ? node(operand.name)
-                                                       : element_name(operand.name));
-    }
-    if (expression.kind == Kind::call) return call_text(expression, operands);
-    return fmt::format("{}({})", expression.name, fmt::join(operands, ","));
-  }
-
   std::string value(Expression expression, const Scope& scope) const {
     expression = scope.resolve(std::move(expression));
-    return varies(expression, scope) ? "{" + formula(expression, scope) + "}"
+    return varies(expression, scope) ? "{" + formula_text(expression, scope, renamed_) + "}"
                                      : fmt::format("{}", scope.constant(expression));
   }
 
@@ -143,7 +90,9 @@ class Writer {
       return word + "=" + (number ? fmt::format("{}", *number) : value(words.expression(index), scope));
     }
     const std::size_t at = index++;
-    if (const std::optional<double> number = parse_spice_number(word)) return fmt::format("{}", *number);
+    const char* sign = word.starts_with('+') ? "+" : "";  // it makes a time of a PWL relative
+    if (const std::optional<double> number = parse_spice_number(word))
+      return fmt::format("{}{}", sign, *number);
     const bool is_keyword = word.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == word.npos &&
                             (!scope.has_parameter(word) || is_one_of(word, {"dc", "ac", "off"}) ||
                              is_one_of(word, {"pulse", "pwl", "sin", "exp", "sffm"}));
@@ -188,11 +137,11 @@ class Writer {
       index += 2;
     } else if (by_voltage && element.nodes.size() == 2) {
       if (!is_one_of(words.lower(index), {"value", "vol", "cur"}))
-        refuse(words.where(index), "this form of source", "Write it with a gain, POLY or VALUE.");
+        refuse_handover(words.where(index), "this form of source", "Write it with a gain, POLY or VALUE.");
       return " value=" + value(words.expression(++index), *element.scope);
     }
     for (; count > 0; --count, ++index) {
-      text += " " + (by_voltage ? node(element.scope->node(words[index]))
+      text += " " + (by_voltage ? node_text(element.scope->node(words[index]), renamed_)
                                 : element_name(element.scope->element(words[index])));
     }
     return text;
@@ -203,7 +152,7 @@ class Writer {
     refuse_steps(element.name, element.card, scope);
     const Words words(element.card);
     std::string card = fmt::format("{}.{}", element.letter, element.name);
-    for (const std::string& name : element.nodes) card += " " + node(name);
+    for (const std::string& name : element.nodes) card += " " + node_text(name, renamed_);
     std::size_t index = element.first_value;
     card += references(element, words, index);
 
@@ -221,21 +170,24 @@ class Writer {
       }
     }
     if (copies != 1 && !is_among(element.letter, "cdgijlmqr"))
-      refuse(element.card.where, "m= on this element", "Place the subcircuit several times instead.");
+      refuse_handover(element.card.where, "m= on this element",
+                      "Place the subcircuit several times instead.");
     text_ += copies == 1 ? card + "\n" : fmt::format("{} m={}\n", card, copies);
   }
 
-  const std::map<std::string, std::string>& renamed_;
+  const NodeNames& renamed_;
+  const CardSource& own_cards_;
   std::map<const Model*, std::string> models_;
   std::string text_;
 };
 
 }  // namespace
 
-std::string spice_text(const Piece& piece, const std::map<std::string, std::string>& renamed) {
+std::string spice_text(const Piece& piece, const std::map<std::string, std::string>& renamed,
+                       const CardSource& own_cards) {
   if (piece.netlist.elements.empty() && scope_of(piece).multiplier() != 1)
-    refuse(piece.where, "m= on an empty subcircuit", "Place the subcircuit several times instead.");
-  return Writer(renamed).write(piece.netlist);
+    refuse_handover(piece.where, "m= on an empty subcircuit", "Place the subcircuit several times instead.");
+  return Writer(renamed, own_cards).write(piece.netlist);
 }
 
 std::vector<std::pair<std::string, double>> declared_values(const Piece& piece) {
@@ -244,7 +196,8 @@ std::vector<std::pair<std::string, double>> declared_values(const Piece& piece) 
   std::vector<std::pair<std::string, double>> values;
   for (std::size_t index = scope.definition().first_parameter; index < header.size(); ++index) {
     if (!header.is_key(index)) continue;
-    const Expression value = scope.resolve({Kind::name, 0, header.lower(index), {}, header.where(index)});
+    const Expression value =
+        scope.resolve({Expression::Kind::name, 0, header.lower(index), {}, header.where(index)});
     if (!varies(value, scope)) values.emplace_back(header.lower(index), scope.constant(value));
   }
   return values;

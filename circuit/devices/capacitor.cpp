@@ -1,5 +1,6 @@
 // C:  q = C(T) v,  or any charge Q={...},  or  i = C dv/dt  for a C={...} that varies.
 #include "circuit/devices/behavioral.hpp"
+#include "circuit/devices/layout_values.hpp"
 #include "circuit/devices/resistor.hpp"
 
 namespace curie::circuit {
@@ -34,21 +35,6 @@ class PrechargedCapacitor final : public Capacitor {
  private:
   double volts_;
 };
-
-// C = cj w l + 2 cjsw (w + l), after etching.
-std::optional<double> plate_capacitance(CardReader& card, CardReader& model, double scale) {
-  constexpr double vacuum_permittivity = 8.8541878128e-12;
-  const double thickness = model.get("thick", 0, Range::not_negative);
-  const double permittivity = model.get("di", 3.9, Range::positive) * vacuum_permittivity;
-  const double per_area = model.get({"cj", "cox"}, thickness > 0 ? permittivity / thickness : 0);
-  const double per_length = model.get({"cjsw", "capsw"}, 0);
-  const double length =
-      card.get("l", model.get("defl", 0) / scale, Range::positive) * scale - model.get("short", 0);
-  const double width =
-      card.get("w", model.get("defw", 10e-6) / scale, Range::positive) * scale - model.get("narrow", 0);
-  if (length <= 0 || width <= 0 || (per_area == 0 && per_length == 0)) return std::nullopt;
-  return per_area * width * length + 2 * per_length * (width + length);
-}
 
 // LTspice's Rser, Lser, Rpar and Cpar. Returns the nodes of the capacitance itself.
 Pair add_parasitics(Pair nodes, CardReader& card, double copies, Setup& setup) {

@@ -1,4 +1,6 @@
 // E and G, which a voltage controls, and F and H, which a current controls.
+#include "circuit/devices/controlled_source.hpp"
+
 #include <fmt/format.h>
 
 #include <cmath>
@@ -133,6 +135,20 @@ std::vector<double> read_coefficients(CardReader& card) {
 }
 
 void make_controlled_source(const Element& element, Setup& setup) {
+  const ControlledOutput output = read_controlled_output(element);
+  if (output.gain) return add_linear(element, output.formula, *output.gain, setup);
+  if (gives_voltage(element)) return add_behavioral_voltage(element, output.formula, {}, setup);
+  add_behavioral_current(element, output.formula, {output.copies}, setup);
+}
+
+const Registration registrations[] = {{'e', make_controlled_source},
+                                      {'f', make_controlled_source},
+                                      {'g', make_controlled_source},
+                                      {'h', make_controlled_source}};
+
+}  // namespace
+
+ControlledOutput read_controlled_output(const Element& element) {
   CardReader card(element);
   for (const char* hspice_word : {"vcvs", "vccs", "cccs", "ccvs"}) card.next_is(hspice_word);
   refuse_transfer_functions(element, card);
@@ -157,19 +173,11 @@ void make_controlled_source(const Element& element, Setup& setup) {
       output = polynomial(controls, coefficients);
     } else {
       card.finish();
-      return add_linear(element, first,
-                        coefficients[0] * copies / (reads_voltage(element) ? 1 : outer_copies), setup);
+      return {first, coefficients[0] * copies / (reads_voltage(element) ? 1 : outer_copies)};
     }
   }
   card.finish();
-  if (gives_voltage(element)) return add_behavioral_voltage(element, *output, {}, setup);
-  add_behavioral_current(element, *output, {copies}, setup);
+  return {std::move(*output), std::nullopt, copies};
 }
 
-const Registration registrations[] = {{'e', make_controlled_source},
-                                      {'f', make_controlled_source},
-                                      {'g', make_controlled_source},
-                                      {'h', make_controlled_source}};
-
-}  // namespace
 }  // namespace curie::circuit

@@ -7,6 +7,7 @@
 
 #include "circuit/devices/behavioral.hpp"
 #include "circuit/devices/constants.hpp"
+#include "circuit/devices/layout_values.hpp"
 
 namespace curie::circuit {
 namespace {
@@ -89,27 +90,6 @@ class TwoValuedResistor final : public Resistor {
   double ac_ohms_;
   Coupling coupling_;
 };
-
-// R = rsh (l - 2 short) / (w - 2 narrow), as ngspice computes it.
-std::optional<double> sheet_resistance(const Element& element, CardReader& card, CardReader& model,
-                                       double scale) {
-  const std::optional<double> sheet = model.find("rsh", Range::not_negative);
-  const double default_width = model.get({"defw", "w"}, 10e-6, Range::positive);
-  const double default_length = model.get({"l", "defl"}, 10e-6, Range::positive);
-  const double length =
-      card.get("l", default_length / scale, Range::positive) * scale - 2 * model.get({"short", "dlr"}, 0);
-  const double width =
-      card.get("w", default_width / scale, Range::positive) * scale - 2 * model.get({"narrow", "dw"}, 0);
-  if (!sheet) return std::nullopt;
-  if (length <= 0 || width < 0) {
-    throw InputError(element.card.where, fmt::format("etching leaves nothing of {}", element.name),
-                     "Its length must exceed twice SHORT, and its width twice NARROW.");
-  }
-  if (width == 0)
-    warn(element.card.where, fmt::format("etching leaves {} no width, so it is open", element.name),
-         "NARROW is taken off each side.");
-  return *sheet * length / width;
-}
 
 void make_resistor(const Element& element, Setup& setup) {
   const Options& options = setup.netlist().options;

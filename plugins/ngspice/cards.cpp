@@ -9,6 +9,8 @@
 namespace curie::ngspice {
 namespace {
 
+constexpr std::string_view spelt_dot = "_curie_";  // no name may hold it
+
 bool is_among(const std::string& word, std::string_view list) {
   const Words all = split(list, " ");
   return std::find(all.begin(), all.end(), word) != all.end();
@@ -32,6 +34,23 @@ std::optional<double> number_in(const std::string& word) {
   double value = 0;
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
   return error == std::errc() && end == word.data() + word.size() ? std::optional(value) : std::nullopt;
+}
+
+std::string with_dots_spelt(std::string_view card) {
+  std::string text;
+  for (std::size_t i = 0; i < card.size(); ++i) {
+    const bool follows_letter =
+        i > 0 && card[i - 1] != 'x' && (i == 1 || card[i - 2] == ' ' || card[i - 2] == '(');
+    const bool precedes_word = i + 1 < card.size() && card[i + 1] >= 'a' && card[i + 1] <= 'z';
+    text += card[i] == '.' && i > 0 && precedes_word && !follows_letter ? spelt_dot : card.substr(i, 1);
+  }
+  return text;
+}
+
+std::string with_dots_restored(std::string text) {
+  for (std::size_t at = 0; (at = text.find(spelt_dot, at)) != text.npos;)
+    text.replace(at, spelt_dot.size(), 1, '.');
+  return text;
 }
 
 void require_harmless(std::string_view card) {

@@ -270,7 +270,7 @@ TEST_F(Ngspice, FaultsAreNamed) {
   expect_refused(deck(transistor), "", "--foreign");
   expect_refused(deck(transistor + "toxe=-1n"), "x1=ngspice", "Toxe");
   expect_refused(deck(transistor, ".noise v(d) v1 dec 1 1 10"), "x1=ngspice", "gives no noise");
-  expect_refused(deck("R1 d 0 1k", ".step x1.r1 list 1k 2k\n.op"), "x1=ngspice", ".step");
+  expect_refused(deck(transistor, ".step x1.m1:w list 1u 2u\n.op"), "x1=ngspice", ".step");
   expect_refused(deck(""), "x1=ngspice", "no element");
   EXPECT_THAT(run(deck(transistor + "vht0=1"), "x1=ngspice").err, HasSubstr("vht0"));
 
@@ -279,7 +279,8 @@ TEST_F(Ngspice, FaultsAreNamed) {
   EXPECT_THAT(floating.err, HasSubstr("x1.inner"));
 
   // The root has no value after 1 ms.
-  const Finished stopped = run(deck("B1 d 0 i={sqrt(1m-time)*1m}", ".tran 0.1m 2m"), "x1=ngspice");
+  const Finished stopped =
+      run(deck("V1 t 0 pwl(0 1 2m -1)\nB1 d 0 i={sqrt(v(t))*1m}", ".tran 0.1m 2m"), "x1=ngspice");
   EXPECT_EQ(stopped.status, 1) << stopped.err;
   EXPECT_NEAR(table("tran")["time"].back(), 1e-3, 1e-4);
 }

@@ -108,7 +108,7 @@ void Library::note(std::string_view line) {
   if (!line.starts_with(mark) || complaints_.size() == most) return;
   std::string text;
   for (const std::string& word : split(line.substr(mark.size()), " \t\n"))
-    text += (text.empty() ? "" : " ") + word;
+    text += (text.empty() ? "" : " ") + with_dots_restored(word);
   const bool is_chatter = text.empty() || text.starts_with("Note") || text.starts_with("Trying gmin") ||
                           text.starts_with("Supplies reduced") || text.starts_with("Checking parameters");
   if (!is_chatter && std::find(complaints_.begin(), complaints_.end(), text) == complaints_.end())

@@ -15,7 +15,7 @@ constexpr double span_ratio = 4;
 constexpr double longest_share = 1e-6;
 
 Words pins_in(const std::string& line) {
-  Words pins = split(line, " ");
+  Words pins = split(with_dots_spelt(line), " ");
   pins.erase(pins.begin());
   return pins;
 }
@@ -29,7 +29,7 @@ std::size_t place_of(const std::string& name, const Words& names) {
 Session::Session(const Words& lines) : harness_(pins_in(lines.at(0))) {
   for (auto card = lines.begin() + 1; card != lines.end(); ++card) {
     if (!card->starts_with(".tran")) {
-      cards_.push_back(*card);
+      cards_.push_back(with_dots_spelt(*card));
       continue;
     }
     print_step_ = std::stod(words_of(*card).at(1));
@@ -64,7 +64,7 @@ void Session::open() {
   find_columns();
 }
 
-// The subcircuit's nodes are named like "x2.n1", and its branches like "v.x2.v1#branch".
+// The subcircuit's nodes are named like "x2.n1", and its branches like "v.x2.v1#branch". Helpers have no x.
 void Session::find_columns() {
   wanted_ = harness_.nodes();
   Words vectors = library_.vectors();
@@ -76,7 +76,8 @@ void Session::find_columns() {
     };
     if (name[0] == 'x' && mark == name.npos && place_of(name, wanted_) == wanted_.size()) {
       columns_.push_back("v(" + name + ")");
-    } else if (name.ends_with("#branch") && std::any_of(cards_.begin(), cards_.end(), is_element)) {
+    } else if (name.ends_with("#branch") && name[2] == 'x' &&
+               std::any_of(cards_.begin(), cards_.end(), is_element)) {
       columns_.push_back("i(" + name.substr(2, mark - 2) + ")");
     } else {
       continue;
@@ -88,7 +89,7 @@ void Session::find_columns() {
 std::string Session::columns() const {
   std::string line;
   for (const std::string& column : columns_) line += column + " ";
-  return line;
+  return with_dots_restored(line);
 }
 
 double Session::on_source(const char* name) {
@@ -214,7 +215,7 @@ Message Session::answer(const Message& request) {
     accepted_ = tried_;
     return {Kind::done, {tried_results_.end() - columns_.size(), tried_results_.end()}};
   }
-  const std::string& name = request.text;
+  const std::string name = with_dots_spelt(request.text);
   const double value = request.numbers.at(0);
   library_.forget_complaints();
   library_.run(name == "temp"
