@@ -14,6 +14,7 @@ using Forms = std::vector<std::string>;
 
 // Each form hangs on a node of its own, "@", which 1 kOhm joins to "in". A "#" is its number. The current
 // through Vsense follows "in". What jumps reads "drive", which it cannot load.
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): long forms go on in the next line
 const Forms passives{
     "R# @ 0 2k m=3 scale=1.5 tc1=2m tc2=10u tol=5 noisy=0",
     "R# @ 0 r={2k*gain} tc=1m,2u dtemp=30",
@@ -166,6 +167,8 @@ const Forms kept_semiconductors{
     "M# @ in 0 0 open\n.model open NMOS(vto=0.2 kp=1m rsh=10 rd=0)",
     "M# @ in 0 0 fast w=20 l=2\n.model fast NMOS(level=2 vto=0.6 vmax=5e4 nsub=1e16)",
 };
+
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 std::string replaced(std::string text, char mark, const std::string& by) {
   for (std::size_t at = 0; (at = text.find(mark, at)) != text.npos; at += by.size()) text.replace(at, 1, by);
