@@ -118,6 +118,15 @@ Vector NonlinearModel::flow_sizes(const Vector& effort_swings) const {
   return sizes;
 }
 
+// The trained ranges count from the first snapshot, which a fixed load or a bias has moved from rest.
+double NonlinearModel::share_of_training(const Vector& values) const {
+  const double share = largest_share(swing_.blocks(rich(), step_, values), trained_blocks_);
+  const std::vector<FieldState>& states = reduction_.snapshots().states();
+  if (step_.is_transient() || states.empty()) return share;
+  const Vector way = values - padded(states.front().values, values.size());
+  return std::min(share, largest_share(rich().norms(way), trained_blocks_));
+}
+
 void NonlinearModel::accept() {
   const double error = estimated_error();
   audit_->accept();
@@ -125,8 +134,7 @@ void NonlinearModel::accept() {
   ProjectedModel::accept();
   if (max_error_) return;
   constexpr double margin = 1.25;
-  const Vector values = to_space(integrator_->accepted().values);
-  const double reach = largest_share(swing_.blocks(rich(), step_, values), trained_blocks_);
+  const double reach = share_of_training(to_space(integrator_->accepted().values));
   if (error <= std::max(10 * accuracy(), 0.02) && reach <= margin) return;
   const std::string when =
       step_.is_transient() ? fmt::format("at time {:.6g} s", step_.time) : "at an operating point";

@@ -33,6 +33,7 @@ class NonlinearModel final : public ProjectedModel {
   bool matches(const Step& step, const FieldState& state) override;
   Vector whole_swings(const Step& step, const Vector& values) const;  // by block
   Vector flow_sizes(const Vector& effort_swings) const;
+  double share_of_training(const Vector& values) const;
 
   std::optional<Subspace> restored_;  // from a saved state, for the next integrator
   std::optional<Audit> audit_;

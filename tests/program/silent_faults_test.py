@@ -103,7 +103,7 @@ class IdleLoads(Bench):
 
 
 class PlateOnAPost(Bench):
-    """It pulls in at 25.87 V."""
+    """Without another load, it pulls in at 25.87 V."""
 
     def post(self, deck, *arguments, command="run", **options):
         self.write("training.cir", "A ramp\nV1 in 0 PWL(0 0 1m 22)\nX1 0 in d\n.tran 10u 1m\n")
@@ -142,6 +142,13 @@ class PlateOnAPost(Bench):
         run = self.table("tran")
         for found, volts in list(zip(run["x1.lift"], run["v(in)"]))[1:]:
             self.assert_near(found, self.lift(volts), 0.01)
+
+    def test_a_fixed_load_does_not_put_a_trained_bias_out_of_range(self):
+        load = 'devices.d.ports.load={ type = "pressure", on = { z = 50 }, value = 6000 }'
+        done = self.post("V1 in 0 5\n.op", "--model", "d=fast", "--set", load)
+        self.assertNotIn("training range", done.stderr)
+        self.assert_near(self.table("op")["x1.lift"][0], -3e-7 + EPSILON * 25 / (2 * 1.3e-6**2) / 2e10, 1e-3)
+        self.assert_says(self.post("V1 in 0 28\n.op", "--model", "d=fast", "--set", load), "training range")
 
     def test_results_beyond_pull_in_say_so(self):
         analyses = "\n.op\n.ac lin 1 1k 1k\n.noise v(in) V1 lin 1 1k 1k"

@@ -4,6 +4,7 @@
 
 #include "reduction/basis/sparse_weights.hpp"
 #include "reduction/export/resonator.hpp"
+#include "reduction/online/own_residual.hpp"
 #include "tests/reduction/chain.hpp"
 #include "tests/support/scratch_folder.hpp"
 
@@ -44,6 +45,17 @@ TEST(LinearReduction, StaticResponseAndCapacitanceAreExactAtAnyTolerance) {
   EXPECT_NEAR(end / stretch, 1, 1e-10);
   EXPECT_NEAR(response.d_charges(0, 0) / free, 1, 1e-10);
   EXPECT_EQ(response.flows[0], 0);
+}
+
+TEST(LinearReduction, ASolveThatMissesItsOwnEquationsIsRefused) {
+  Reduction reduction(std::make_shared<Chain>(piezo), up_to(5000));
+  const System system = compact_of(reduction);
+  const Complex s(0, two_pi * 700);
+  const ComplexMatrix matrix = pencil(system.equations, s);
+  ComplexMatrix responses = system.responses(s).value();
+  EXPECT_TRUE(meets_equations(system, matrix, responses, s.imag()));
+  responses.bottomRows(system.interior()) *= 1.01;
+  EXPECT_FALSE(meets_equations(system, matrix, responses, s.imag()));
 }
 
 TEST(LinearReduction, MeetsEachToleranceOverTheBandAndStaysPassive) {
