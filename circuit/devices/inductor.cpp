@@ -7,6 +7,7 @@
 #include "circuit/deck/scope.hpp"
 #include "circuit/devices/behavioral.hpp"
 #include "circuit/devices/resistor.hpp"
+#include "circuit/devices/windings.hpp"
 
 namespace curie::circuit {
 namespace {
@@ -85,7 +86,8 @@ void make_inductor(const Element& element, Setup& setup) {
 // Each pair of its inductors has the same k. The first node of each is its dotted end.
 class MutualInductance final : public Device {
  public:
-  MutualInductance(const Element& element, Setup& /*setup*/) {
+  MutualInductance(const Element& element, Setup& setup)
+      : name_(element.name), where_(element.card.where), all_(setup.shared<Windings>(nullptr)) {
     CardReader card(element);
     const auto names_inductor = [&](const std::string& word) {
       return word.find_first_of("lx") == 0 && (windings_.size() < 2 || !element.scope->has_parameter(word));
@@ -111,6 +113,7 @@ class MutualInductance final : public Device {
   }
 
   void link(Setup& setup) override {
+    std::vector<Windings::Winding> coupled;
     for (Winding& winding : windings_) {
       winding.inductor = dynamic_cast<const Inductor*>(setup.find(winding.name));
       if (winding.inductor == nullptr ||
@@ -120,10 +123,19 @@ class MutualInductance final : public Device {
             fmt::format("there is no inductor \"{}\" with a fixed, positive value", winding.name),
             "Name an L element of the same subcircuit.");
       }
+      coupled.push_back({winding.name, winding.inductor->current(),
+                         winding.inductor->inductance(setup.netlist().options.temperature)});
     }
+    is_first_ = all_.empty();
+    all_.add(name_, where_, coupled, coefficient_);
+  }
+
+  void accept(const Point& solved) override {
+    if (is_first_ && solved.step.is_transient()) all_.watch(solved);
   }
 
   void prepare(double kelvin, LinearTerms& terms) override {
+    all_.check();
     for (const Winding& to : windings_) {
       for (const Winding& from : windings_) {
         if (&to == &from) continue;
@@ -141,6 +153,10 @@ class MutualInductance final : public Device {
     const Inductor* inductor = nullptr;
   };
 
+  std::string name_;
+  SourceLocation where_;
+  Windings& all_;          // of the circuit
+  bool is_first_ = false;  // of its K cards: it watches for all
   std::vector<Winding> windings_;
   double coefficient_ = 0;
 };
