@@ -92,7 +92,7 @@ Outcome Newton::solve(const Problem& problem, std::vector<double>& x, Evaluation
       return {Status::not_finite, outcome.iterations, wild};
     }
 
-    const Change change = measure_update(problem, x);
+    const Change change = measure_update(problem, x, update_);
     const bool stalled = outcome.iterations > undamped_iterations && change.size > 0.5 * last_change;
     // Only a second evaluation shows how an expression answered the first update.
     const bool may_end = !unsettled && (has_moved || !has_expressions_);
@@ -175,7 +175,8 @@ void Newton::form_residual(const Problem& problem, const std::vector<double>& x)
 }
 
 // An update solves the linear part exactly, so only what a device is nonlinear in has to settle.
-Newton::Change Newton::measure_update(const Problem& problem, const std::vector<double>& x) const {
+Newton::Change Newton::measure_update(const Problem& problem, const std::vector<double>& x,
+                                      const std::vector<double>& update) const {
   const bool steady = problem.past_rates == nullptr;
   const bool final_point = steady && !problem.is_aided();
   const double reltol = problem.step.relative_tolerance;
@@ -184,9 +185,9 @@ Newton::Change Newton::measure_update(const Problem& problem, const std::vector<
 
   Change largest;
   const auto judge = [&](Pair pair, double tolerance) {
-    const double change = std::abs(difference(update_, pair));
+    const double change = std::abs(difference(update, pair));
     if (change <= largest.size * tolerance) return;
-    const bool plus_moved_more = std::abs(update_[pair.plus]) >= std::abs(update_[pair.minus]);
+    const bool plus_moved_more = std::abs(update[pair.plus]) >= std::abs(update[pair.minus]);
     largest = {change / tolerance, plus_moved_more ? pair.plus : pair.minus};
   };
   for (const Layout::Watch& watch : layout_.watches) {
@@ -208,7 +209,9 @@ Newton::Change Newton::measure_update(const Problem& problem, const std::vector<
   return largest;
 }
 
-// True if every equation balances as well as its terms' round-off lets it.
+// True if the update comes from round-off alone. An equation with huge terms that cancel, like the
+// megaamperes inside an op-amp's macromodel, never balances better than those, and so keeps moving small
+// unknowns. They have settled if the rest of the residual would move them by less than their tolerance.
 bool Newton::residual_is_round_off(const Problem& problem, const std::vector<double>& x) {
   if (first_wild(x, largest_settled_value) != ground) return false;
   const double now = problem.step.integration.now;
@@ -229,9 +232,10 @@ bool Newton::residual_is_round_off(const Problem& problem, const std::vector<dou
   }
   constexpr double round_off = 8 * std::numeric_limits<double>::epsilon();
   for (std::size_t i = 1; i < x.size(); ++i) {
-    if (std::abs(residual_[i]) > round_off * magnitudes_[i]) return false;
+    if (std::abs(residual_[i]) <= round_off * magnitudes_[i]) residual_[i] = 0;
   }
-  return true;
+  jacobian_->solve(residual_);
+  return measure_update(problem, x, residual_).size <= 1;
 }
 
 // The fraction of the update to take. Expressions have no limiting of their own, and a saturating one makes

@@ -60,7 +60,8 @@ class Newton {
   void choose_pattern(const Topology& topology);
   bool evaluate(const Problem& problem, const std::vector<double>& x, Evaluation::Guess guess);
   void form_residual(const Problem& problem, const std::vector<double>& x);
-  Change measure_update(const Problem& problem, const std::vector<double>& x) const;
+  Change measure_update(const Problem& problem, const std::vector<double>& x,
+                        const std::vector<double>& update) const;
   bool residual_is_round_off(const Problem& problem, const std::vector<double>& x);
   double damp_reversal(double& reach) const;
 
