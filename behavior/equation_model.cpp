@@ -123,9 +123,7 @@ void EquationModel::reset() {
   parts_->last_time = -1;
 }
 
-double EquationModel::next_breakpoint(double time) const {
-  return parts_->stepper.trajectory().next_corner(time);
-}
+double EquationModel::next_breakpoint(double time) const { return parts_->stepper.next_corner(time); }
 
 const HarmonicResponse& EquationModel::respond_harmonic(double frequency, const HarmonicLoad& load) {
   if (!parts_->harmonic) {
@@ -161,6 +159,8 @@ void EquationModel::harmonic_outputs(std::span<Complex> values) {
 }
 
 State EquationModel::save() { return parts_->stepper.save(); }
+
+void EquationModel::forget_guesses() { parts_->stepper.forget_guesses(); }
 
 void EquationModel::shift_clock(double seconds) { parts_->stepper.shift_clock(seconds); }
 

@@ -36,6 +36,7 @@ class EquationModel final : public Participant {
   void shift_clock(double seconds) override;
   State save() override;
   void load(const State& state) override;
+  void forget_guesses() override;
 
   // Of the kinds "fragment", "junction", "condition", "jump" and "rest". After each change of the equations
   // comes one of the kind "mode", whose `change` is that mode.

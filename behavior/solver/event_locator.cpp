@@ -39,6 +39,13 @@ double EventLocator::crossing(const Reading& start, const Reading& end, int thre
   return start.time + high;
 }
 
+// Near a crest, a parabola over a long step is no guide to the time of the crossing.
+bool EventLocator::grazes(const Reading& start, const Reading& end, int threshold) const {
+  if (!before_ || end.time - start.time < 100 * tolerance()) return false;
+  const Parabola curve(start, end, &*before_, threshold);
+  return curve.bend * curve.length / curve.slope < -0.5;
+}
+
 // A threshold that ends level may have got there at the end of the step, or have been there for a while.
 std::optional<double> EventLocator::arrival(const Reading& start, const Reading& end, int threshold) const {
   if (!beyond_) return end.time - tolerance() / 2;
@@ -56,6 +63,8 @@ std::optional<double> EventLocator::locate(const Reading& start, const Reading& 
       earliest = std::min(earliest, arrival(start, end, threshold).value_or(end.time));
     } else if (const double time = crossing(start, end, threshold); time < end.time - tolerance()) {
       earliest = std::min(earliest, time + tolerance() / 2);
+    } else if (grazes(start, end, threshold)) {
+      earliest = std::min(earliest, std::lerp(start.time, end.time, 0.9));
     }
   }
   if (earliest == end.time) return std::nullopt;
@@ -78,7 +87,24 @@ std::optional<double> EventLocator::find_dip(const Reading& start, const Reading
   return std::nullopt;
 }
 
+// A window that interpolation gives may not be there, so each is tried only a few times.
+std::optional<double> EventLocator::enter_window(double opens, double closes, bool is_exact,
+                                                 const Reading& start, const Reading& end) {
+  constexpr int most_tries = 3;
+  constexpr double shortest_exact = 1e-10;  // of the longest step
+  constexpr double shortest_interpolated = 1e-6;
+  const double length = closes - opens;
+  if (length < (is_exact ? shortest_exact : shortest_interpolated) * longest_) return std::nullopt;
+  window_ = length;
+  window_end_ = closes + length;
+  if (closes >= end.time || (!is_exact && ++windows_tried_ > most_tries)) return std::nullopt;
+  if (!beyond_) approach_ = end.time - start.time;
+  return is_exact ? opens + tolerance() / 2 : (opens + closes) / 2;
+}
+
 void EventLocator::accept(const Reading& start, const Reading& end, bool is_smooth) {
+  windows_tried_ = 0;
+  if (end.time > window_end_) window_ = HUGE_VAL;
   tried_dip_ = false;
   if (beyond_ && (!is_smooth || beyond_->time <= end.time)) beyond_.reset();
   if (is_smooth) {

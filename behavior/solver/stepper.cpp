@@ -16,12 +16,18 @@ constexpr double restart_ratio = 16;
 }  // namespace
 
 Stepper::Stepper(System& system)
-    : system_(system), thresholds_(system), table_(system), trajectory_(system), jumps_(system, thresholds_) {
+    : system_(system),
+      thresholds_(system),
+      table_(system),
+      trajectory_(system),
+      jumps_(system, thresholds_),
+      watch_(system) {
   reset();
 }
 
 void Stepper::reset() {
   trajectory_.reset();
+  watch_.reset();
   locator_ = EventLocator(!system_.pins.empty());
   std::vector<double> values = trajectory_.values();
   reading_ = {};
@@ -231,6 +237,20 @@ std::vector<int> Stepper::thresholds_that_matter() const {
   return found;
 }
 
+std::optional<double> Stepper::find_event(const StepWatch::Trial& trial) {
+  std::optional<double> event;
+  if (const std::optional<StepWatch::Window> window = watch_.find_window(trial, locator_.brief_time()))
+    event = locator_.enter_window(window->opens, window->closes, window->is_exact, reading_, trial_.reading);
+  if (event) return event;
+  const std::vector<int> changed = thresholds_that_matter();
+  return changed.empty() ? locator_.find_dip(reading_, trial_.reading)
+                         : locator_.locate(reading_, trial_.reading, changed);
+}
+
+double Stepper::next_corner(double time) const {
+  return std::min(trajectory_.next_corner(time), watch_.next_corner(time));
+}
+
 StepReview Stepper::review() {
   StepReview review;
   const Step& step = trial_.step;
@@ -242,15 +262,14 @@ StepReview Stepper::review() {
   if (settling_steps_ == 0 && !(trial_.searched && trial_.restarts)) {
     trajectory_.estimate_error(*trial_.solver, step, trial_.values, locator_.longest_step(), review);
   }
-  if (!trial_.searched && !review.event_time && review.error <= 1) {
-    const std::vector<int> changed = thresholds_that_matter();
-    review.event_time = changed.empty() ? locator_.find_dip(reading_, trial_.reading)
-                                        : locator_.locate(reading_, trial_.reading, changed);
-  }
+  const StepWatch::Trial trial{step,     trial_.values,           trajectory_,        trial_.mode,
+                               reading_, locator_.longest_step(), settling_steps_ < 2};
+  watch_.review_equations(trial, review);
+  if (!trial_.searched && !review.event_time && review.error <= 1) review.event_time = find_event(trial);
   if (settling_steps_ == 2 && step.length > 4 * settling_time_)
     review.event_time = trajectory_.time() + settling_time_;
-  review.discontinuity = trial_.restarts && !review.event_time;
-  if (review.discontinuity) {
+  if (trial_.restarts && !review.event_time) {
+    review.discontinuity = true;
     review.longest_next_step = std::min(review.longest_next_step, restart_ratio * locator_.settling_time());
   }
   return review;

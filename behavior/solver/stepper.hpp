@@ -8,6 +8,7 @@
 #include "behavior/solver/jumps.hpp"
 #include "behavior/solver/mode_search.hpp"
 #include "behavior/solver/mode_table.hpp"
+#include "behavior/solver/step_watch.hpp"
 #include "behavior/solver/trajectory.hpp"
 
 namespace curie::behavior {
@@ -29,6 +30,8 @@ class Stepper {
   State save() const;
   void load(const State& state);
   void shift_clock(double seconds);
+  void forget_guesses() { watch_.forget_guesses(); }
+  double next_corner(double time) const;
 
   // Of the last attempt.
   BlockSolver& solver() { return *trial_.solver; }
@@ -70,6 +73,7 @@ class Stepper {
   std::string search(const Load& load);
   void judge();
   std::vector<int> thresholds_that_matter() const;
+  std::optional<double> find_event(const StepWatch::Trial& trial);
   Signs signs_at(std::vector<double>& values, Signs signs);
 
   void log_changes();
@@ -83,6 +87,7 @@ class Stepper {
   Trajectory trajectory_;
   EventLocator locator_{false};
   Jumps jumps_;
+  StepWatch watch_;
   Trial trial_;
 
   Reading reading_;

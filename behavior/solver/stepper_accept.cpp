@@ -35,6 +35,7 @@ void Stepper::accept() {
     watch_for_pile_up();
   }
   locator_.accept(reading_, trial_.reading, step.is_transient() && !trial_.restarts && !is_impulse);
+  watch_.accept(step, !is_impulse);
   trajectory_.accept(step, trial_.values, is_impulse, locator_.longest_step());
   std::swap(reading_, trial_.reading);
   mode_ = trial_.next_mode;
@@ -114,6 +115,7 @@ void Stepper::watch_for_pile_up() {
 
 void Stepper::shift_clock(double seconds) {
   trajectory_.shift_clock(seconds);
+  watch_.shift_clock(seconds);
   reading_.time += seconds;
   last_event_ += seconds;
 }
@@ -127,6 +129,7 @@ State Stepper::save() const {
                {is_held_ ? 1.0 : 0.0, has_started_ ? 1.0 : 0.0, static_cast<double>(settling_steps_),
                 settling_time_, locator_.longest_step()}}};
   trajectory_.save(state);
+  watch_.save(state);
   return state;
 }
 
@@ -140,6 +143,7 @@ void Stepper::load(const State& state) {
                      "Run it again from the start.");
   }
   trajectory_.load(state);
+  watch_.load(state);
   reading_ = {trajectory_.time(), state.at("thresholds"), {}, as_text(state.at("signs"))};
   mode_ = thresholds_.mode_of(reading_.signs);
   solved_mode_ = as_text(state.at("solved_mode"));

@@ -79,6 +79,7 @@ void Trajectory::estimate_error(BlockSolver& solver, const Step& step, const std
   }
   state_noise_.resize(peaks_.size());
   int worst = -1;
+  was_lenient_ = false;
   for (const Problem::Column& column : solver.problem().columns) {
     for (int k = 1, i = column.slot; k < column.count; ++k, i += stride) {
       const double known_noise = state_noise_[i].value_or(0);
@@ -92,6 +93,7 @@ void Trajectory::estimate_error(BlockSolver& solver, const Step& step, const std
       if (error <= review.error * tolerance) continue;
       // A state that is only now leaving zero has no size of its own to be measured against.
       if (std::abs(values[i]) >= peaks_[i] && (speedup > 0) == (values[i] > 0)) {
+        was_lenient_ = was_lenient_ || error > tolerance;
         tolerance += share * (longest_step * std::abs(values[i + stride]) + emerging_share * largest);
       }
       if (error > tolerance) {
@@ -126,6 +128,34 @@ double Trajectory::shortest_delay(const Mode& mode, double longest_step) {
 double Trajectory::next_corner(double time) const {
   const auto next = corners_.upper_bound(time);
   return next == corners_.end() ? std::numeric_limits<double>::infinity() : *next;
+}
+
+std::optional<int> Trajectory::straying_delay(const std::vector<double>& values) const {
+  // Of the input's peak. Where the step error is lenient, the step must also follow the input's own steps.
+  constexpr double visible = 0.02;
+  constexpr double faint = 1e-4;
+  constexpr int few_samples = 2;
+  for (int i = 0; i < static_cast<int>(histories_.size()); ++i) {
+    if (!fixed_delays_[i]) continue;
+    const History& history = histories_[i];
+    const double start = time() - *fixed_delays_[i];
+    const double end = values[time_variable] - *fixed_delays_[i];
+    double slope = 0;
+    const double first = history.at(start, slope);
+    const double last = history.at(end, slope);
+    int samples = 0;
+    double stray = 0;
+    for (const History::Sample& sample : history.samples) {
+      if (sample.time >= end) break;
+      if (sample.time <= start) continue;
+      const double chord = std::lerp(first, last, (sample.time - start) / (end - start));
+      stray = std::max(stray, std::abs(sample.value - chord));
+      ++samples;
+    }
+    if (stray > (was_lenient_ && samples > few_samples ? faint : visible) * peaks_[system_.delays[i].input])
+      return i;
+  }
+  return std::nullopt;
 }
 
 void Trajectory::accept(const Step& step, std::vector<double>& values, bool is_impulse, double longest_step) {

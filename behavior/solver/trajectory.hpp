@@ -18,6 +18,8 @@ class Trajectory {
   void make_room(int order);  // for derivatives up to this one
 
   const std::vector<double>& values() const { return points_[0]; }
+  const std::vector<double>& values(int age) const { return points_[age]; }
+  const std::vector<double>& peaks() const { return peaks_; }
   double time() const { return points_[0][time_variable]; }
   Point point(std::vector<double>& values, const Mode& mode) const {
     return {values, peaks_, &mode, &histories_};
@@ -30,9 +32,14 @@ class Trajectory {
   // Sets the review's error from the states' local truncation errors.
   void estimate_error(BlockSolver& solver, const Step& step, const std::vector<double>& values,
                       double longest_step, StepReview& review) const;
+  // True if the last estimate let a state that is leaving zero exceed its own tolerance.
+  bool was_lenient() const { return was_lenient_; }
 
   double shortest_delay(const Mode& mode, double longest_step);
   double next_corner(double time) const;  // of a delayed quantity
+
+  // A fixed delay whose output does more, on the way to `values`, than the ends of the step show.
+  std::optional<int> straying_delay(const std::vector<double>& values) const;
 
   // Takes over `values`, and leaves something else in their place. An impulse is no measure of size.
   void accept(const Step& step, std::vector<double>& values, bool is_impulse, double longest_step);
@@ -55,6 +62,7 @@ class Trajectory {
   mutable std::vector<std::optional<double>> state_noise_;  // the most found in a step; none if not a state
   std::vector<History> histories_;
   std::set<double> corners_;
+  mutable bool was_lenient_ = false;
 };
 
 }  // namespace curie::behavior

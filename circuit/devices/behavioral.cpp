@@ -5,32 +5,53 @@
 
 #include <algorithm>
 #include <cmath>
+#include <unordered_map>
 
 #include "circuit/deck/scope.hpp"
 #include "circuit/devices/constants.hpp"
 #include "core/expression_formula.hpp"
+#include "core/expression_watch.hpp"
 
 namespace curie::circuit {
 namespace {
 
-// ngspice drops the sign of a varying base in x^y and pow(), and keeps it in pwr(). It also takes 0/0 as 0.
+// Of VNTOL or ABSTOL: an input that moves less is at rest, and a result that moves less hides nothing.
+constexpr double input_noise = 1e-6;
+constexpr double result_resolution = 1e-3;
+
+// A constant that has no value, as in a branch that is ruled out, is reported elsewhere or not at all.
+bool may_be_negative(const Expression& base) {
+  if (is_variable(base)) return true;
+  const auto unknown = [](const Expression&) { return std::optional(Formula::Binding::constant(-1)); };
+  return Formula(base, {unknown}).value({}) < 0;
+}
+
+// ngspice drops the sign of the base in x^y and pow(), and keeps it in pwr(). It also takes 0/0 as 0. All
+// that holds for constant operands too.
 void use_spice_meanings(Expression& expression) {
   for (Expression& operand : expression.operands) use_spice_meanings(operand);
-  if (expression.kind != Expression::Kind::call || expression.operands.size() != 2 ||
-      !is_variable(expression))
-    return;
+  if (expression.kind != Expression::Kind::call || expression.operands.size() != 2) return;
   if (expression.name == "/") expression.name = "/0";
   const bool drops_sign = expression.name == "^" || expression.name == "pow";
   if (!drops_sign && expression.name != "pwr") return;
   const Expression& exponent = expression.operands[1];
   if (exponent.kind == Expression::Kind::number &&
-      std::abs(std::fmod(exponent.value, 2)) == (drops_sign ? 1 : 0)) {
+      std::abs(std::fmod(exponent.value, 2)) == (drops_sign ? 1 : 0) &&
+      may_be_negative(expression.operands[0])) {
     warn(expression.where,
          drops_sign ? "as in ngspice, this odd power is never negative: it is |x|^y"
                     : "as in ngspice, this even power has the sign of its base",
          "Write pwrs(x, y) to keep the sign, or abs(x)^y to drop it.");
   }
   expression.name = drops_sign ? "pwr" : "pwrs";
+}
+
+// The parts that an element adds around what the user wrote have none.
+SourceLocation first_place(const Expression& expression) {
+  SourceLocation where = expression.where;
+  for (std::size_t i = 0; !where.file && i < expression.operands.size(); ++i)
+    where = first_place(expression.operands[i]);
+  return where;
 }
 
 class Behavior final : public Device {
@@ -46,12 +67,15 @@ class Behavior final : public Device {
         inputs_(first_unknown + reads_.size()),
         gradient_(inputs_.size()) {
     if (start_) own_ = setup.couple({to.minus}, {to.minus});
+    if (setup.netlist().options.stop_time > 0) add_watch(expression, setup.netlist().options);
+    bound_ = {};
   }
 
   void prepare(double kelvin, LinearTerms& /*terms*/) override {
     const double drift = scaling_.drift.factor(kelvin);
     factor_ = scaling_.factor * (scaling_.divides_by_drift ? 1 / drift : drift);
     inputs_[temperature] = kelvin - zero_celsius;
+    if (watch_) watch_->set(static_cast<int>(reads_.size()), inputs_[temperature]);
   }
 
   void evaluate(Evaluation& at) override {
@@ -59,7 +83,7 @@ class Behavior final : public Device {
       at.add_current({to_.minus}, at({to_.minus}) - *start_);
       return at.add_conductance(own_, 1);
     }
-    inputs_[time] = at.step.time;
+    inputs_[time] = watch_ ? watch_->before_corner(at.step.time) : at.step.time;
     bool at_rest = true;
     for (std::size_t i = 0; i < reads_.size(); ++i) {
       inputs_[first_unknown + i] = at(reads_[i].pair);
@@ -81,6 +105,35 @@ class Behavior final : public Device {
     }
   }
 
+  double next_breakpoint(double after) const override {
+    return watch_ ? watch_->next_corner(after) : HUGE_VAL;
+  }
+
+  void review(const Point& /*accepted*/, const Point& solved, StepReview& verdict) const override {
+    if (!watch_ || solved.stretch == nullptr) return;
+    const Stretch& stretch = *solved.stretch;
+    for (std::size_t i = 0; i < reads_.size(); ++i) motion_[i] = stretch(reads_[i].pair);
+    watch_->review({stretch.times, motion_, noise_, stretch.time_scale, solved.step.relative_tolerance},
+                   verdict);
+  }
+
+  void accept(const Point& solved) override {
+    if (watch_) solved.step.is_transient() ? watch_->accept() : reset();
+  }
+  void reset() override {
+    if (watch_) watch_->reset(first_steps_);
+  }
+  void forget_guesses() override {
+    if (watch_) watch_->forget_guesses();
+  }
+  void shift_clock(double seconds) override {
+    if (watch_) watch_->shift_clock(seconds);
+  }
+  std::vector<double> save() const override { return watch_ ? watch_->save() : std::vector<double>(); }
+  void load(const std::vector<double>& saved) override {
+    if (watch_) watch_->load(saved);
+  }
+
  private:
   enum Input { time, temperature, first_unknown };
 
@@ -98,7 +151,29 @@ class Behavior final : public Device {
       return read.pair.plus == pair->plus && read.pair.minus == pair->minus;
     });
     if (known == reads_.end()) known = reads_.insert(known, {*pair, setup.couple(to_, *pair)});
-    return Formula::Binding::input(first_unknown + static_cast<int>(known - reads_.begin()));
+    const int read = bound_[&symbol] = static_cast<int>(known - reads_.begin());
+    return Formula::Binding::input(first_unknown + read);
+  }
+
+  void add_watch(const Expression& expression, const Options& options) {
+    Tape tape;
+    tape.finish(tape.add(expression, [&](const Expression& symbol) {
+      if (symbol.kind != Expression::Kind::name) return tape.input(bound_.at(&symbol));
+      return symbol.name == "time" ? tape.time() : tape.setting(static_cast<int>(reads_.size()));
+    }));
+    if (!ExpressionWatch::is_needed(tape)) return;
+    const double finest = std::min(options.vntol, options.abstol);
+    const double resolution =
+        what_ == Adds::charge ? 0 : result_resolution * finest / std::abs(scaling_.factor);
+    watch_ = std::make_unique<ExpressionWatch>(std::move(tape), reads_.size() + 1, resolution,
+                                               "the expression at " + to_string(first_place(expression)));
+    motion_.resize(reads_.size());
+    noise_.resize(reads_.size(), input_noise * options.vntol);
+    for (const auto& [symbol, read] : bound_) {
+      if (symbol->name != "v") noise_[read] = input_noise * options.abstol;
+    }
+    first_steps_ = std::min(options.print_step, options.stop_time);
+    reset();
   }
 
   static std::optional<Pair> unknown_for(const Expression& symbol, Setup& setup) {
@@ -135,12 +210,18 @@ class Behavior final : public Device {
   Adds what_;
   Scaling scaling_;
   std::optional<double> start_;
-  std::vector<Read> reads_;  // before formula_, whose construction fills it
+  std::vector<Read> reads_;                           // before formula_, whose construction fills it
+  std::unordered_map<const Expression*, int> bound_;  // likewise: each symbol's read, while it is being built
   Formula formula_;
   std::vector<double> inputs_;
   std::vector<double> gradient_;
   Coupling own_;
   double factor_ = 1;
+
+  std::unique_ptr<ExpressionWatch> watch_;  // only if the expression can hide something in a time step
+  mutable std::vector<StepValues> motion_;  // like reads_
+  std::vector<double> noise_;
+  double first_steps_ = 0;  // s, about their length
 };
 
 void make_behavioral_source(const Element& element, Setup& setup) {

@@ -5,6 +5,11 @@
 #include <limits>
 
 namespace curie::circuit {
+namespace {
+
+constexpr double round_off = 1e-9;  // V
+
+}  // namespace
 
 void DelayedWave::start(double before, double value) {
   before_ = before;
@@ -14,8 +19,7 @@ void DelayedWave::start(double before, double value) {
 }
 
 void DelayedWave::add(double time, double value) {
-  constexpr double visible = 2e-3;    // of the peak
-  constexpr double round_off = 1e-9;  // V
+  constexpr double visible = 2e-3;  // of the peak
   peak_ = std::max(peak_, std::abs(value - before_));
   if (samples_.size() > 1) {
     Sample& last = samples_.back();
@@ -52,6 +56,20 @@ DelayedWave::Arrival DelayedWave::arriving(double time) const {
   }
   return next == samples_.end() ? Arrival{known, right_weight}
                                 : Arrival{known + right_weight * next->value, 0};
+}
+
+bool DelayedWave::strays(double start, double end) const {
+  constexpr double visible = 0.02;  // of the peak
+  const Arrival last = arriving(end);
+  const double first = arriving(start).known;
+  if (last.weight != 0) return false;
+  auto sample = std::partition_point(samples_.begin(), samples_.end(),
+                                     [&](const Sample& s) { return s.time <= start - delay_; });
+  for (; sample != samples_.end() && sample->time < end - delay_; ++sample) {
+    const double chord = std::lerp(first, last.known, (sample->time + delay_ - start) / (end - start));
+    if (sample->time > 0 && std::abs(sample->value - chord) > visible * peak_ + round_off) return true;
+  }
+  return false;
 }
 
 double DelayedWave::next_corner(double time) const {

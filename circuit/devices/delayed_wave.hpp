@@ -25,6 +25,9 @@ class DelayedWave {
 
   double next_corner(double time) const;  // of what arrives
 
+  // True if what arrives between these times does something that its values at them do not show.
+  bool strays(double start, double end) const;
+
   void shift_clock(double seconds);
   std::vector<double> save() const;
   void load(const std::vector<double>& numbers);

@@ -58,6 +58,9 @@ class Device {
   virtual void shift_clock(double /*seconds*/) {}
   virtual std::vector<double> save() const { return {}; }
   virtual void load(const std::vector<double>& /*saved*/) {}
+
+  // As for a participant.
+  virtual void forget_guesses() {}
 };
 
 }  // namespace curie::circuit

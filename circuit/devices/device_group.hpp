@@ -17,6 +17,7 @@ class DeviceGroup {
   virtual void review(const Point& accepted, const Point& solved, StepReview& verdict) const = 0;
   virtual void accept(const Point& solved) = 0;
   virtual double next_breakpoint(double time) const = 0;
+  virtual void forget_guesses() {}
 };
 
 // The loop over a call that T does not override is empty, and the compiler drops it.
@@ -52,6 +53,9 @@ class GroupOf final : public DeviceGroup {
       for (const T* device : devices_) first = std::min(first, device->T::next_breakpoint(time));
     }
     return first;
+  }
+  void forget_guesses() override {
+    for (T* device : devices_) device->T::forget_guesses();
   }
 
  private:

@@ -11,6 +11,7 @@
 
 #include "circuit/devices/delayed_wave.hpp"
 #include "circuit/devices/parts.hpp"
+#include "core/expression_watch.hpp"
 
 namespace curie::circuit {
 namespace {
@@ -88,8 +89,13 @@ class Mode final : public Device {
     at.add_admittance(by_current_, form.of_current);
   }
 
-  void review(const Point& /*accepted*/, const Point& /*solved*/, StepReview& verdict) const override {
-    if (line_.delay() > 0) verdict.longest_next_step = std::min(verdict.longest_next_step, longest_step_);
+  void review(const Point& accepted, const Point& solved, StepReview& verdict) const override {
+    if (line_.delay() == 0) return;
+    verdict.longest_next_step = std::min(verdict.longest_next_step, longest_step_);
+    const bool may_halve = solved.stretch != nullptr && !solved.stretch->times.follows_corner &&
+                           solved.step.length > 100 * crossing_time(solved.stretch->time_scale);
+    if (may_halve && wave_.strays(accepted.step.time, solved.step.time))
+      halve_step("a transmission line", verdict);
   }
 
   void accept(const Point& solved) override {

@@ -5,6 +5,7 @@
 
 #include "circuit/devices/resistor.hpp"
 #include "circuit/devices/waveform.hpp"
+#include "core/expression_watch.hpp"
 
 namespace curie::circuit {
 namespace {
@@ -81,6 +82,22 @@ class Source final : public Device {
 
   double next_breakpoint(double time) const override {
     return drive_.waveform ? drive_.next_corner(time) : Waveform::never;
+  }
+
+  void review(const Point& accepted, const Point& solved, StepReview& verdict) const override {
+    if (!drive_.waveform || swept_) return;
+    const double lead = solved.step.periodic ? drive_.lead(accepted.step.time) : 0;
+    const double past_corner = 1e-6 * solved.step.length;
+    const double longest = drive_.waveform->longest_step(accepted.step.time + past_corner + lead);
+    if (longest == Waveform::never) return;
+    verdict.longest_next_step = std::min(verdict.longest_next_step, longest);
+    // Nothing tells what happens inside the first step of a run, or of a wave.
+    const bool is_first =
+        !solved.step.periodic &&
+        (!accepted.step.is_transient() ||
+         drive_.waveform->longest_step(accepted.step.time - past_corner) == Waveform::never);
+    if (solved.step.length > (is_first ? longest / 8 : 2 * longest))
+      end_step_by(accepted.step.time + longest / 16, verdict);
   }
 
   std::optional<double> period() const override {

@@ -5,6 +5,7 @@
 #include <complex>
 #include <vector>
 
+#include "core/course.hpp"
 #include "core/step.hpp"
 
 namespace curie::circuit {
@@ -56,11 +57,24 @@ struct LinearTerms {
   }
 };
 
+// A solved time step, with the accepted points before it.
+struct Stretch {
+  StepTimes times;
+  std::array<const double*, 4> x{};  // as in StepValues
+  double time_scale = 0;             // about as long as the longest steps
+
+  StepValues operator()(Pair pair) const {
+    const auto of = [&](const double* at) { return at[pair.plus] - at[pair.minus]; };
+    return {of(x[0]), of(x[1]), of(x[2]), of(x[3])};
+  }
+};
+
 // A solved point.
 struct Point {
   Step step;
   const double* x = nullptr;
-  const double* state = nullptr;  // the numbers reserved with Setup::state
+  const double* state = nullptr;     // the numbers reserved with Setup::state
+  const Stretch* stretch = nullptr;  // that led to it; only for the solved point of Device::review
 
   double operator()(Pair pair) const { return x[pair.plus] - x[pair.minus]; }
 };

@@ -6,6 +6,7 @@
 
 #include "circuit/devices/constants.hpp"
 #include "circuit/devices/parts.hpp"
+#include "core/expression_watch.hpp"
 
 namespace curie::circuit {
 namespace {
@@ -19,6 +20,24 @@ struct Contact {
   double off_conductance = 0;
 };
 
+// Ends the step where the control turns round, if `matters` says so of a value that it may have there.
+template <class Matters>
+void sample_crest(Pair control, const Point& solved, StepReview& verdict, Matters matters) {
+  if (solved.stretch == nullptr) return;
+  const StepTimes& times = solved.stretch->times;
+  const Course likely = Course::interpolated(times, (*solved.stretch)(control), 0);
+  const double near = crossing_time(solved.stretch->time_scale);
+  for (const int side : {0, 1, -1}) {
+    const Course course = likely.leaning(side);
+    const std::optional<double> turn = course.turn();
+    if (!turn || !matters(course.at(*turn))) continue;
+    const double time = times.start() + *turn * times.length();
+    // A doubt near the end is for the next step to settle.
+    if (time < times.start() + near || time > times.end() - near || (side != 0 && *turn > 0.9)) continue;
+    return end_step_by(time, verdict);
+  }
+}
+
 // Within a time step it keeps its position. The step is cut to end just after the control passes the
 // threshold, and the next one starts with the other position.
 class SnapSwitch final : public Device {
@@ -30,7 +49,8 @@ class SnapSwitch final : public Device {
         past_{starts_on},
         coupling_(setup.couple(contact.nodes, contact.nodes)),
         state_(setup.state(2)),
-        time_tolerance_(1e-6 * setup.netlist().options.print_step) {
+        time_tolerance_(1e-6 * setup.netlist().options.print_step),
+        chatter_period_(0.25 * setup.netlist().options.print_step) {
     setup.couple(contact.nodes, contact.control);  // so that the control must settle too
   }
 
@@ -44,15 +64,16 @@ class SnapSwitch final : public Device {
 
   void review(const Point& accepted, const Point& solved, StepReview& verdict) const override {
     const double control = solved(contact_.control);
-    if (decide(control, past_.on) == past_.on || chatters()) return;
+    if (past_.chatters) return;
+    if (decide(control, past_.on) == past_.on) {
+      return sample_crest(contact_.control, solved, verdict,
+                          [&](double crest) { return decide(crest, past_.on) != past_.on; });
+    }
     verdict.discontinuity = true;
-    const double overshoot = std::abs(control - threshold());
-    const double travel = std::abs(control - accepted(contact_.control));
-    const double late = solved.step.length * (overshoot < travel ? overshoot / travel : 1);
+    const double late = solved.step.length * (1 - crossing(accepted, solved));
     const double tolerance = std::min(time_tolerance_, 1e-4 * (solved.step.time - past_.flipped_at));
-    if (late <= tolerance || overshoot < 1e-6 * past_.reach) return;
-    const double event = solved.step.time - late + tolerance / 2;
-    verdict.event_time = std::min(event, verdict.event_time.value_or(event));
+    if (late <= tolerance) return;
+    end_step_by(solved.step.time - late + tolerance / 2, verdict);
   }
 
   void accept(const Point& solved) override {
@@ -60,6 +81,7 @@ class SnapSwitch final : public Device {
     if (!solved.step.is_transient()) past_ = {position(solved.state)};
     past_.reach = std::max(past_.reach, std::abs(control - threshold()));
     past_.widest_reach = std::max(past_.widest_reach, past_.reach);
+    past_.chatters = past_.chatters && stays_near_threshold();
     if (solved.step.is_transient() && decide(control, past_.on) != past_.on) {
       instant_flips_ = solved.step.time - past_.flipped_at > time_tolerance_ ? 0 : instant_flips_ + 1;
       if (instant_flips_ > 100) {
@@ -68,7 +90,14 @@ class SnapSwitch final : public Device {
                         solved.step.time, name_),
             "Delay its control, for example with a capacitor.");
       }
-      past_ = {!past_.on, solved.step.time, 0, past_.reach, past_.widest_reach};
+      const bool is_quick = solved.step.time - past_.earlier_flip < chatter_period_;
+      past_ = {!past_.on,
+               solved.step.time,
+               0,
+               past_.reach,
+               past_.widest_reach,
+               past_.flipped_at,
+               past_.chatters || (is_quick && stays_near_threshold())};
     }
   }
 
@@ -77,12 +106,20 @@ class SnapSwitch final : public Device {
   }
 
   void reset() override { past_ = {starts_on_}; }
-  void shift_clock(double seconds) override { past_.flipped_at += seconds; }
+  void shift_clock(double seconds) override {
+    past_.flipped_at += seconds;
+    past_.earlier_flip += seconds;
+  }
   std::vector<double> save() const override {
-    return {past_.on ? 1.0 : 0.0, past_.flipped_at, past_.reach, past_.earlier_reach, past_.widest_reach};
+    return {past_.on ? 1.0 : 0.0,      past_.flipped_at,   past_.reach,
+            past_.earlier_reach,       past_.widest_reach, past_.earlier_flip,
+            past_.chatters ? 1.0 : 0.0};
   }
   void load(const std::vector<double>& saved) override {
     past_ = {saved.at(0) != 0, saved.at(1), saved.at(2), saved.at(3), saved.at(4)};
+    if (saved.size() < 7) return;
+    past_.earlier_flip = saved[5];
+    past_.chatters = saved[6] != 0;
   }
 
  private:
@@ -92,13 +129,25 @@ class SnapSwitch final : public Device {
     double reach = 0;  // the control's furthest distance from the threshold since then
     double earlier_reach = std::numeric_limits<double>::infinity();  // in the position before
     double widest_reach = 0;
+    double earlier_flip = 0;
+    // Without hysteresis, feedback can pin the control to the threshold. Locating each flip would stop the
+    // clock.
+    bool chatters = false;
   };
 
   double threshold() const { return past_.on ? contact_.opens_at : contact_.closes_at; }
 
-  // Without hysteresis, feedback can pin the control to the threshold. Locating each flip would stop the
-  // clock.
-  bool chatters() const {
+  // The part of the step at which the control passed the threshold.
+  double crossing(const Point& accepted, const Point& solved) const {
+    const Course line{accepted(contact_.control), solved(contact_.control)};
+    if (decide(line.start, past_.on) != past_.on || line.start == threshold()) return 0;
+    if (line.end == threshold()) return 1;
+    if (solved.stretch == nullptr) return line.crossing(threshold());
+    return Course::interpolated(solved.stretch->times, (*solved.stretch)(contact_.control), 0)
+        .crossing(threshold());
+  }
+
+  bool stays_near_threshold() const {
     return contact_.opens_at == contact_.closes_at &&
            std::max(past_.reach, past_.earlier_reach) <
                1e-2 * std::max(past_.widest_reach, std::abs(threshold()));
@@ -139,6 +188,7 @@ class SnapSwitch final : public Device {
   Coupling coupling_;
   int state_;
   double time_tolerance_;
+  double chatter_period_;  // a slower ripple about the threshold is followed, however small
   double kelvin_ = 0;
 };
 
@@ -162,15 +212,35 @@ class SmoothSwitch final : public Device {
     at.add_conductance(by_control_, current * log_ratio_ * 6 * s * (1 - s) / span_);
   }
 
+  // No step passes the whole way from off to on, or holds a move towards either that its ends do not show.
+  void review(const Point& accepted, const Point& solved, StepReview& verdict) const override {
+    constexpr double visible = 0.01;       // change of ln G
+    constexpr double largest_part = 0.25;  // of the whole change of G, in a step that is not on a fast edge
+    if (solved.stretch == nullptr) return;
+    const double first = accepted(contact_.control);
+    const double last = solved(contact_.control);
+    if (travel(first) != travel(last) && !solved.stretch->times.follows_corner) {
+      const double change = conductance(travel(last)) - conductance(travel(first));
+      const double part = std::abs(change / (contact_.on_conductance - contact_.off_conductance));
+      const double shortest = crossing_time(solved.stretch->time_scale) * (part > 0.99 ? 2 : 100);
+      if (part > largest_part && solved.step.length > shortest) return halve_step("a switch", verdict);
+    }
+    sample_crest(contact_.control, solved, verdict, [&](double crest) {
+      const auto change = [&](double control) {
+        return std::abs(exponent(travel(crest)) - exponent(travel(control)));
+      };
+      return std::min(change(first), change(last)) > visible;
+    });
+  }
+
   void add_noise(const Point& at, std::vector<NoiseCurrent>& noise) const override {
     noise.push_back({contact_.nodes, 4 * boltzmann * kelvin_ * conductance(travel(at(contact_.control)))});
   }
 
  private:
   double travel(double control) const { return std::clamp((control - contact_.opens_at) / span_, 0.0, 1.0); }
-  double conductance(double s) const {
-    return contact_.off_conductance * std::exp(log_ratio_ * s * s * (3 - 2 * s));
-  }
+  double exponent(double s) const { return log_ratio_ * s * s * (3 - 2 * s); }
+  double conductance(double s) const { return contact_.off_conductance * std::exp(exponent(s)); }
 
   Contact contact_;
   Coupling by_voltage_;

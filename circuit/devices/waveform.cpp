@@ -13,11 +13,14 @@ namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 constexpr double degree = std::numbers::pi / 180;
+constexpr double steps_in_a_period = 8;  // at least: parabolas through them come within 2% of a crest
+constexpr double faded = 20;             // time constants
 
 // The numbers of a waveform, and the times of .tran that their defaults come from.
 class Arguments {
  public:
-  Arguments(CardReader& card, const Options& options, std::size_t most, std::string_view form)
+  Arguments(CardReader& card, const Options& options, std::size_t most, std::string_view form,
+            std::string_view hint = "")
       : step(options.print_step > 0 ? options.print_step : 1e-12),
         stop(options.stop_time > 0 ? options.stop_time : 1),
         has_transient(options.stop_time > 0),
@@ -28,7 +31,7 @@ class Arguments {
     if (values_.size() > most || values_.size() == 1) {
       throw InputError(where,
                        fmt::format("this waveform has {} values, but takes 2 to {}", values_.size(), most),
-                       fmt::format("Write {}.", form));
+                       fmt::format("Write {}.{}", form, hint));
     }
   }
 
@@ -76,6 +79,12 @@ class Sine final : public Waveform {
   std::optional<Cycle> cycle() const override {
     if (damping_ != 0 || duration_ != never || delay_ * frequency_ >= 1) return std::nullopt;
     return Cycle{1 / frequency_, delay_};
+  }
+
+  double longest_step(double time) const override {
+    const double t = time - delay_;
+    const bool is_still = amplitude_ == 0 || t < 0 || t >= duration_ || damping_ * t > faded;
+    return is_still ? never : 1 / (steps_in_a_period * frequency_);
   }
 
  private:
@@ -151,6 +160,13 @@ class Exponential final : public Waveform {
     return time < rise_at_ ? rise_at_ : time < fall_at_ ? fall_at_ : never;
   }
 
+  // A fall that begins before the rise is over makes a crest between the two time constants.
+  double longest_step(double time) const override {
+    const double t = time - fall_at_;
+    if (t < 0 || time - rise_at_ > faded * rise_constant_ || t > faded * fall_constant_) return never;
+    return (std::min(rise_constant_, fall_constant_) + t) / 2;
+  }
+
  private:
   double low_, high_, rise_at_, rise_constant_, fall_at_, fall_constant_;
 };
@@ -170,7 +186,21 @@ class FrequencyModulated final : public Waveform {
         index_(a[3]),
         signal_(a.positive_or(4, 1 / a.stop)),
         carrier_phase_(a[5] * degree),
-        signal_phase_(a[6] * degree) {}
+        signal_phase_(a[6] * degree) {
+    constexpr double least_phase = 1;  // degrees: a smaller one is more likely a delay in seconds
+    if (a[5] > 0 && a[5] < least_phase) {
+      warn(
+          a.where,
+          fmt::format("as in ngspice 39, the sixth value of SFFM is the carrier's phase: {:g} degrees", a[5]),
+          "Newer versions of ngspice have a delay there, and the phases after it. Write a delayed wave as a "
+          "B source.");
+    } else if (signal_ > carrier_ && a[4] > 0) {
+      warn(a.where,
+           fmt::format("this SFFM has a carrier of {:g} Hz, below its signal of {:g} Hz", carrier_, signal_),
+           "The order is SFFM(OFFSET AMPLITUDE CARRIER INDEX SIGNAL), whatever the manual of a newer ngspice "
+           "lists.");
+    }
+  }
 
   double value(double time) const override {
     const double deviation = index_ * std::sin(two_pi * signal_ * time + signal_phase_);
@@ -180,6 +210,10 @@ class FrequencyModulated final : public Waveform {
   double next_corner(double /*time*/) const override { return never; }
 
   std::optional<Cycle> cycle() const override { return beat(carrier_, signal_, 0); }
+
+  double longest_step(double /*time*/) const override {
+    return amplitude_ == 0 ? never : 1 / (steps_in_a_period * (carrier_ + std::abs(index_) * signal_));
+  }
 
  private:
   double offset_, amplitude_, carrier_, index_, signal_, carrier_phase_, signal_phase_;
@@ -193,7 +227,18 @@ class AmplitudeModulated final : public Waveform {
         offset_(a[1]),
         signal_(a.positive_or(2, 1 / a.stop)),
         carrier_(a.positive_or(3, 0)),
-        delay_(a[4]) {}
+        delay_(a[4]) {
+    // In the newer order the fifth value is a frequency, and the first is mostly zero.
+    const bool never_begins = delay_ >= a.stop || (delay_ > 1 && delay_ > carrier_);
+    if (amplitude_ != 0 && carrier_ != 0 && !never_begins) return;
+    warn(a.where,
+         fmt::format("as in ngspice 39, this is AM(AMPLITUDE OFFSET SIGNAL CARRIER DELAY): it has an "
+                     "amplitude of {:g}, "
+                     "a carrier of {:g} Hz and a delay of {:g} s",
+                     amplitude_, carrier_, delay_),
+         "Newer versions of ngspice take AM(VO VMO VMA FM FC TD). Write that as AM(VMA VMO/VMA FM FC TD), in "
+         "series with a source of VO.");
+  }
 
   double value(double time) const override {
     const double t = std::max(time - delay_, 0.0);
@@ -204,6 +249,11 @@ class AmplitudeModulated final : public Waveform {
 
   std::optional<Cycle> cycle() const override { return beat(carrier_, signal_, delay_); }
 
+  double longest_step(double time) const override {
+    return amplitude_ == 0 || carrier_ == 0 || time < delay_ ? never
+                                                             : 1 / (steps_in_a_period * (carrier_ + signal_));
+  }
+
  private:
   double amplitude_, offset_, signal_, carrier_, delay_;
 };
@@ -211,6 +261,7 @@ class AmplitudeModulated final : public Waveform {
 }  // namespace
 
 std::unique_ptr<Waveform> read_waveform(CardReader& card, const Options& options) {
+  constexpr std::string_view other_order = " That is the order of ngspice 39; newer versions have another.";
   if (card.next_is("sin") || card.next_is("sine")) {
     return std::make_unique<Sine>(
         Arguments(card, options, 7, "SIN(OFFSET AMPLITUDE FREQUENCY DELAY DAMPING PHASE CYCLES)"));
@@ -224,12 +275,13 @@ std::unique_ptr<Waveform> read_waveform(CardReader& card, const Options& options
         Arguments(card, options, 6, "EXP(LOW HIGH RISE_AT RISE_CONSTANT FALL_AT FALL_CONSTANT)"));
   }
   if (card.next_is("sffm")) {
-    return std::make_unique<FrequencyModulated>(Arguments(
-        card, options, 7, "SFFM(OFFSET AMPLITUDE CARRIER INDEX SIGNAL CARRIER_PHASE SIGNAL_PHASE)"));
+    return std::make_unique<FrequencyModulated>(
+        Arguments(card, options, 7, "SFFM(OFFSET AMPLITUDE CARRIER INDEX SIGNAL CARRIER_PHASE SIGNAL_PHASE)",
+                  other_order));
   }
   if (card.next_is("am")) {
     return std::make_unique<AmplitudeModulated>(
-        Arguments(card, options, 5, "AM(AMPLITUDE OFFSET SIGNAL CARRIER DELAY)"));
+        Arguments(card, options, 5, "AM(AMPLITUDE OFFSET SIGNAL CARRIER DELAY)", other_order));
   }
   return card.next_is("pwl") ? read_piecewise_linear(card) : nullptr;
 }

@@ -23,6 +23,9 @@ class Waveform {
     double start;  // of the first
   };
   virtual std::optional<Cycle> cycle() const { return std::nullopt; }
+
+  // Of a step from `time` that still shows its shape. A circuit may answer to nothing but its crests.
+  virtual double longest_step(double /*time*/) const { return never; }
 };
 
 // Null if no waveform comes next on the card.

@@ -29,6 +29,7 @@ class History {
 
   // Age 0 is the newest.
   const std::vector<double>& x() const { return x_[0]; }
+  const std::vector<double>& x(int age) const { return x_[age]; }
   const std::vector<double>& charges(int age) const { return charges_[age]; }
   double length(int age) const { return lengths_[age]; }  // of the step that ended at that point
   const std::vector<double>& rates() const { return rates_; }

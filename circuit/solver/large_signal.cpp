@@ -8,6 +8,7 @@
 #include "circuit/solver/continuation.hpp"
 #include "circuit/solver/given_start.hpp"
 #include "circuit/solver/solvability.hpp"
+#include "core/expression_watch.hpp"
 
 namespace curie::circuit {
 namespace {
@@ -17,6 +18,8 @@ using Guess = Evaluation::Guess;
 constexpr int step_iterations = 30;
 // Steps aim at their tolerance. One that misses by less than this is kept, and the next is shorter.
 constexpr double tolerated_overshoot = 3;
+constexpr double fast_edge = 0.1;    // of the time scale
+constexpr double same_time = 1e-13;  // relative: corners this close are passed together
 constexpr double state_format = 1;
 
 }  // namespace
@@ -147,6 +150,27 @@ void LargeSignal::report_pins(const Topology& topology) {
   }
 }
 
+void LargeSignal::review_devices(StepReview& verdict) {
+  const double start = accepted_step_.time;
+  const double before = start - history_.length(0);
+  // The corner itself may lie before a jump.
+  const int points = history_.smooth_points(step_);
+  const Stretch stretch{
+      {{step_.time, start, before, before - history_.length(1)}, std::max(points, 2), points == 1},
+      {x_.data(), history_.x(0).data(), history_.x(1).data(), history_.x(2).data()},
+      time_scale_};
+  const Point accepted{accepted_step_, history_.x().data(), equations_.accepted_state.data()};
+  const Point solved{step_, x_.data(), equations_.state.data(), &stretch};
+  for (const auto& group : equations_.devices().groups) group->review(accepted, solved, verdict);
+  // On a source's fast edge the steps are short anyway.
+  const double to_corner = next_breakpoint_ - step_.time;
+  device_jumps_ = verdict.discontinuity &&
+                  !(to_corner > same_time * std::abs(step_.time) && to_corner < fast_edge * time_scale_);
+  // The first step after a jump has no error estimate. A very short one gives the second a slope to go by.
+  if (follows_jump_ && step_.length > 2 * crossing_time(time_scale_))
+    end_step_by(start + crossing_time(time_scale_), verdict);
+}
+
 StepReview LargeSignal::review() {
   StepReview verdict;
   if (!is_solved_ || !step_.is_transient()) return verdict;
@@ -155,11 +179,8 @@ StepReview LargeSignal::review() {
   if (verdict.error > 1) verdict.worst = layout_.describe(estimate.worst);
   // Ringing may pass through a pin, and then both sides must start afresh to conserve charge.
   rings_ = estimate.rings;
-  verdict.discontinuity = rings_ && !layout_.pins.empty();
-
-  const Point accepted{accepted_step_, history_.x().data(), equations_.accepted_state.data()};
-  const Point solved{step_, x_.data(), equations_.state.data()};
-  for (const auto& group : equations_.devices().groups) group->review(accepted, solved, verdict);
+  review_devices(verdict);
+  verdict.discontinuity = verdict.discontinuity || (rings_ && !layout_.pins.empty());
   if (verdict.error > 1 && verdict.error < tolerated_overshoot) {
     const double shorter = 0.9 * step_.length * std::pow(verdict.error, -1.0 / (step_.order() + 1));
     verdict.longest_next_step = std::min(verdict.longest_next_step, shorter);
@@ -188,7 +209,8 @@ void LargeSignal::accept() {
   const Point solved{step_, x_.data(), equations_.state.data()};
   for (const auto& group : equations_.devices().groups) group->accept(solved);
   accepted_step_ = step_;
-  next_breakpoint_ = next_breakpoint(step_.time);
+  follows_jump_ = step_.is_transient() && device_jumps_;
+  find_next_corner();
   has_accepted_ = true;
   is_solved_ = false;
   failures_ = 0;
@@ -213,7 +235,7 @@ void LargeSignal::reset() {
   std::fill(equations_.accepted_state.begin(), equations_.accepted_state.end(), 0.0);
   for (const DeviceStore::Member& member : equations_.devices().members) member.device->reset();
   accepted_step_ = {};
-  has_accepted_ = is_solved_ = tangents_are_near_ = false;
+  has_accepted_ = is_solved_ = tangents_are_near_ = follows_jump_ = false;
   failures_ = 0;
 }
 
@@ -223,10 +245,19 @@ double LargeSignal::next_breakpoint(double time) const {
   return first;
 }
 
+void LargeSignal::forget_guesses() {
+  tangents_are_near_ = false;
+  for (const auto& group : equations_.devices().groups) group->forget_guesses();
+}
+
+void LargeSignal::find_next_corner() {
+  next_breakpoint_ = next_breakpoint(accepted_step_.time + same_time * std::abs(accepted_step_.time));
+}
+
 void LargeSignal::shift_clock(double seconds) {
   accepted_step_.time += seconds;
   for (const DeviceStore::Member& member : equations_.devices().members) member.device->shift_clock(seconds);
-  next_breakpoint_ = next_breakpoint(accepted_step_.time);
+  find_next_corner();
 }
 
 // What is tiny beside the rest of its domain is round-off.
@@ -248,6 +279,7 @@ State LargeSignal::save() const {
   State state{{"least_swings", least_swings()}};
   history_.save(state);
   step_error_.save(state);
+  state["follows_jump"] = {follows_jump_ ? 1.0 : 0.0};
   state["~~devices"] = equations_.accepted_state;
   state["point"] = {state_format, has_accepted_ ? 1.0 : 0.0, static_cast<double>(accepted_step_.kind),
                     accepted_step_.time, accepted_step_.length};
@@ -271,13 +303,14 @@ void LargeSignal::load(const State& state) {
   step_error_.load(state);
   restore(state, "~~devices", equations_.accepted_state);
   has_accepted_ = point[1] != 0;
+  follows_jump_ = state.contains("follows_jump") && state.at("follows_jump").at(0) != 0;
   accepted_step_ = {.kind = static_cast<Step::Kind>(point[2]), .time = point[3], .length = point[4]};
   const std::vector<DeviceStore::Member>& members = equations_.devices().members;
   for (std::size_t i = 0; i < members.size(); ++i) {
     const auto own = state.find("device." + std::to_string(i));
     if (own != state.end()) members[i].device->load(own->second);
   }
-  next_breakpoint_ = next_breakpoint(accepted_step_.time);
+  find_next_corner();
 }
 
 }  // namespace curie::circuit

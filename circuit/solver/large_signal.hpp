@@ -31,7 +31,7 @@ class LargeSignal {
   const Newton& newton() const { return newton_; }
 
   void shift_clock(double seconds);
-  void forget_guesses() { tangents_are_near_ = false; }
+  void forget_guesses();
   State save() const;
   void load(const State& state);
 
@@ -41,6 +41,8 @@ class LargeSignal {
   Outcome solve_transient(Problem problem, bool is_repeat);
   void start_as_given(const Problem& problem);
   void report_pins(const Topology& topology);
+  void review_devices(StepReview& verdict);
+  void find_next_corner();
   void warn_of_overridden_values();
 
   Equations& equations_;
@@ -55,6 +57,7 @@ class LargeSignal {
   Step accepted_step_;
   bool has_accepted_ = false;
   double next_breakpoint_ = 0;
+  bool follows_jump_ = false;  // of a switch or an expression
 
   // Of the last response.
   Step step_;
@@ -66,6 +69,7 @@ class LargeSignal {
   bool is_solved_ = false;
   bool is_reviewed_ = false;
   bool ends_on_jump_ = false;
+  bool device_jumps_ = false;
   bool rings_ = false;
   bool tangents_are_near_ = false;  // the devices were last evaluated at a solution
   int failures_ = 0;                // since the last accepted step
