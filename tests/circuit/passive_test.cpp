@@ -88,10 +88,11 @@ TEST(PassiveNetwork, HasTheNoiseOfItsResistance) {
   std::mt19937 random(4);
   for (int draw = 0; draw < 20; ++draw) {
     const std::string node = fmt::format("n{}", 1 + draw % nodes);
-    const std::string deck = Network(random, 10).cards + "I1 0 " + node + " AC 1\n";
-    const std::vector<double> resistance = simulate(deck + ".ac dec 3 100 1meg")["re(v(" + node + "))"];
+    const std::string deck = fmt::format("{}I1 0 {} AC 1\n", Network(random, 10).cards, node);
+    const std::vector<double> resistance =
+        simulate(deck + ".ac dec 3 100 1meg")[fmt::format("re(v({}))", node)];
     const std::vector<double> noise =
-        simulate(deck + ".noise v(" + node + ") I1 dec 3 100 1meg")["onoise_spectrum"];
+        simulate(fmt::format("{}.noise v({}) I1 dec 3 100 1meg", deck, node))["onoise_spectrum"];
     ASSERT_EQ(noise.size(), 13);
     for (std::size_t i = 0; i < noise.size(); ++i)
       EXPECT_NEAR(noise[i] * noise[i] / four_k_t, resistance[i], 1e-5 * resistance[i]) << deck;
