@@ -30,6 +30,10 @@ int run_program(int argc, const char* const* argv) {
       return fields.solver().serve();
     }
     survive_failed_writes();
+    if (const std::string cause = cause_of_copies(fields.ranks()); !cause.empty()) {
+      if (!is_first_task()) return exit_done;  // a failure would make the launcher end the one that tells why
+      throw InputError(cause);
+    }
     warn_of_unjoined_tasks();
     status = run_command(argc, argv, services);
   } catch (...) {

@@ -195,6 +195,15 @@ Audit Circuit::end_audit(const std::string& name) {
   return audit;
 }
 
+std::vector<double> Circuit::save_conduction() const {
+  const bool is_watched = parts_->ledger && parts_->conduction->has_diodes();
+  return is_watched ? Archive::save(*parts_->conduction) : std::vector<double>();
+}
+
+void Circuit::resume_conduction(std::span<const double> saved) const {
+  if (parts_->ledger) Archive::load(saved, *parts_->conduction);
+}
+
 const Step& Circuit::accepted_step() const { return parts_->large_signal.accepted_step(); }
 
 double Circuit::accepted_flow(std::size_t pin) const {

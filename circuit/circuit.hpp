@@ -64,6 +64,10 @@ class Circuit final : public Participant, public NoiseObserver, public Audited {
   void audit_point(double axis) override;
   Audit end_audit(const std::string& name) override;
 
+  // What the audit of a transient has seen of the diodes, for a checkpoint; empty if there are none.
+  std::vector<double> save_conduction() const;
+  void resume_conduction(std::span<const double> saved) const;  // after begin_audit()
+
   const Step& accepted_step() const;
   double accepted_flow(std::size_t pin) const;
 

@@ -107,12 +107,12 @@ std::vector<char> image_of(const Checkpoint& checkpoint) {
   return image;
 }
 
-void force_to_disk(const fs::path& path) {
+void force_to_disk(const fs::path& path, int (*sync)(int) = fsync) {
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return;
-  const int code = fsync(descriptor) == 0 ? 0 : errno;
+  const int code = sync(descriptor) == 0 ? 0 : errno;
   close(descriptor);
-  if (code != 0 && code != EINVAL) throw results::write_error(path, code);
+  if (code != 0 && code != EINVAL) throw storage::WriteError(path, code);
 }
 
 std::optional<Checkpoint> read_whole(const fs::path& path) {
@@ -156,7 +156,13 @@ void require_same(const fs::path& path, Inputs earlier, const Inputs& now) {
 
 void write_checkpoint(const fs::path& folder, const Checkpoint& checkpoint) {
   const auto& [newest, previous, draft] = Checkpoint::file_names;
-  for (const auto& file : checkpoint.files) force_to_disk(folder / file.first);
+  // Each call waits for the disk, so the thousands of tables of a .step go in one.
+  constexpr std::size_t most_calls = 200;
+  if (checkpoint.files.size() > most_calls) {
+    force_to_disk(folder, syncfs);
+  } else {
+    for (const auto& file : checkpoint.files) force_to_disk(folder / file.first);
+  }
   std::error_code error;
   try {
     results::OutputFile file(folder / draft);
@@ -169,7 +175,7 @@ void write_checkpoint(const fs::path& folder, const Checkpoint& checkpoint) {
   }
   fs::rename(folder / newest, folder / previous, error);
   fs::rename(folder / draft, folder / newest, error);
-  if (error) throw results::write_error(folder / newest, error.value());
+  if (error) throw storage::WriteError(folder / newest, error.value());
 }
 
 std::optional<Checkpoint> read_checkpoint(const fs::path& folder, const Inputs& inputs) {

@@ -21,7 +21,7 @@ struct Checkpoint {
   Inputs inputs;
   results::Summary summary;  // its tables, counters, seconds and warnings; the last table is under way
   results::ResultFolder::Sizes files;
-  State state;  // of a transient; empty otherwise
+  State state;  // of the last table's analysis; empty if that begins again, or needs only its rows
 };
 
 // The files that it lists reach the disk first. A failure is a SolveError, and leaves the earlier checkpoint.

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "cluster/touchstone.hpp"
+#include "core/number_marks.hpp"
 #include "core/text.hpp"
 #include "results/saved_table.hpp"
 
@@ -69,12 +70,17 @@ char separator_of(std::string_view last_line) {
 std::vector<std::string> cells_of(std::string_view line, char separator) {
   std::vector<std::string> cells = results::cells_of(line, separator);
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  for (std::string& cell : cells) {
-    std::string pointed = cell;
-    std::replace(pointed.begin(), pointed.end(), ',', '.');
-    if (separator != ',' && parse_double(pointed)) cell = pointed;
-  }
   return cells;
+}
+
+void settle_marks(std::vector<DataTable::Row>& rows, char separator) {
+  NumberMarks marks(separator);
+  for (const DataTable::Row& row : rows) {
+    for (std::size_t i = 0; i < row.cells.size(); ++i) marks.note(i, row.cells[i]);
+  }
+  for (DataTable::Row& row : rows) {
+    for (std::size_t i = 0; i < row.cells.size(); ++i) row.cells[i] = marks.plain(i, row.cells[i], row.where);
+  }
 }
 
 }  // namespace
@@ -109,12 +115,15 @@ DataTable::DataTable(const std::filesystem::path& path, const SourceLocation& na
           "Fill every cell. With decimal commas, part the cells with semicolons.");
     }
   }
-  if (rows.empty() || parse_double(names.front())) {
+  std::string first_name = names.empty() ? "" : names.front();
+  std::erase_if(first_name, [](char c) { return c == '.' || c == ','; });
+  if (rows.empty() || parse_double(first_name)) {
     throw InputError(
         header.file ? header : SourceLocation{file}, "this is not a header with rows of values below it",
         "Name each column in the first line. With decimal commas, part the cells with semicolons.");
   }
   for (std::string& name : names) scales.push_back(take_unit(name, header));
+  settle_marks(rows, separator);
   take_unit_row(*this);
 }
 

@@ -9,7 +9,7 @@
 
 namespace curie::cluster {
 
-// Commas, semicolons or tabs part the cells. With the last two, a comma in a number is a decimal comma. The
+// Commas, semicolons or tabs part the cells. Numbers get a plain spelling: see NumberMarks. The
 // header is the first line with as many cells as the last; lines before it are titles. Empty lines and #
 // comments are skipped. For a name such as x.s2p, see touchstone.hpp.
 struct DataTable {

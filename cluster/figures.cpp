@@ -1,5 +1,6 @@
 #include "cluster/figures.hpp"
 
+#include "core/expression_formula.hpp"
 #include "core/text.hpp"
 
 namespace curie::cluster {
@@ -36,6 +37,17 @@ std::optional<double> value_of(const Expression& expression, const std::vector<F
   } catch (const NoValue&) {
     return std::nullopt;
   }
+}
+
+void check_names(const Expression& expression, const std::vector<std::string>& names) {
+  std::vector<Figure> figures;
+  figures.reserve(names.size());
+  for (const std::string& name : names) figures.push_back({name, 0});
+  const auto bind = [&](const Expression& symbol) {
+    return find(lower_case(symbol.spelling()), figures) ? std::optional(Formula::Binding::input(0))
+                                                        : std::nullopt;
+  };
+  const Formula bound(expression, {bind, [&] { return names; }});
 }
 
 }  // namespace curie::cluster

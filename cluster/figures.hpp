@@ -18,4 +18,7 @@ struct Figure {
 // Nothing if it needs a figure that has no value. An unknown name is an InputError.
 std::optional<double> value_of(const Expression& expression, const std::vector<Figure>& figures);
 
+// Throws the InputError for a name that is none of these.
+void check_names(const Expression& expression, const std::vector<std::string>& names);
+
 }  // namespace curie::cluster

@@ -7,6 +7,7 @@
 
 #include "cluster/digest.hpp"
 #include "core/case_file.hpp"
+#include "core/kept_inputs.hpp"
 #include "core/text.hpp"
 
 namespace curie::cluster {
@@ -20,7 +21,19 @@ constexpr const char* key_order = "the order of the case's keys";
 
 bool is_case(const std::string& file) { return lower_case(file).ends_with(".toml"); }
 
-std::string case_text_of(const std::string& file) { return is_case(file) ? read_source(file)->text : ""; }
+std::string case_text_of(const std::string& file) {
+  keep_input(file);
+  return is_case(file) ? read_source(file)->text : "";
+}
+
+// A small text counts as it is read, and anything else by its bytes.
+InputFile describe(std::string_view bytes) {
+  if (bytes.size() <= largest_text) {
+    std::string text = decode_text(bytes);
+    if (text.find('\0') == std::string::npos) return {digest_of(text), text};
+  }
+  return {digest_of(bytes)};
+}
 
 void flatten(const Value& value, const std::string& path, Settings& settings, Digest& order) {
   if (path == "output.checkpoint_seconds") return;
@@ -72,6 +85,7 @@ void pair_up(const Map& earlier, const Map& now, const Compare& compare) {
 }  // namespace
 
 InputFile InputFile::read(const fs::path& path) {
+  if (const std::string* kept = kept_input(path)) return describe(*kept);
   std::ifstream file(path, std::ios::binary);
   constexpr std::uintmax_t beyond_any_reader = std::uintmax_t{2} << 30;
   std::error_code ignored;
@@ -82,10 +96,7 @@ InputFile InputFile::read(const fs::path& path) {
   };
 
   std::string_view bytes = next();
-  if (bytes.size() < block.size()) {
-    std::string text = decode_text(bytes);
-    if (text.find('\0') == std::string::npos) return {digest_of(text), text};
-  }
+  if (bytes.size() < block.size()) return describe(bytes);
   Digest digest;
   for (; !bytes.empty(); bytes = next()) digest.add(bytes);
   return {digest.text()};

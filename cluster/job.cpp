@@ -20,6 +20,7 @@ Job::Job(const fs::path& results) : folder_(fs::absolute(results) / "job") {
   if (const std::optional<Json> json = read_json(folder_ / "job.json", format_version)) {
     numbers_ = json->value("numbers", numbers_);
     array_tasks_ = json->value("array_tasks", array_tasks_);
+    cluster_ = json->value("cluster", cluster_);
   }
 }
 
@@ -28,7 +29,7 @@ fs::path Job::copy_of(const fs::path& input) const {
 }
 
 std::vector<slurm::Entry> Job::queue() const {
-  return exists() ? slurm::queue(numbers_) : std::vector<slurm::Entry>();
+  return exists() ? slurm::queue(numbers_, cluster_) : std::vector<slurm::Entry>();
 }
 
 void Job::require_idle() const {
@@ -45,6 +46,7 @@ void Job::prepare(const std::set<fs::path>& inputs, const std::vector<JobScript>
     throw InputError({}, fmt::format("{} is in the way, and curie did not write it", folder_.string()),
                      "Move it, or name another folder with -o.");
   numbers_.clear();
+  cluster_.clear();
   array_tasks_ = scripts.front().array_tasks;
   save();
   for (const fs::path& input : inputs) {
@@ -53,7 +55,7 @@ void Job::prepare(const std::set<fs::path>& inputs, const std::vector<JobScript>
     for (const fs::path& part : input.parent_path()) fs::create_directories(copy_of(walked /= part), error);
     fs::remove(copy_of(input), error);
     fs::copy_file(input, copy_of(input), error);
-    if (error) throw results::write_error(copy_of(input), error.value());
+    if (error) throw storage::WriteError(copy_of(input), error.value());
   }
   for (const JobScript& script : scripts)
     replace_file(folder_ / (script.kind == JobScript::Kind::gather ? "gather.sh" : "job.sh"), script.text());
@@ -64,19 +66,23 @@ void Job::submit(bool resumes, const std::set<std::size_t>& tasks) {
   fs::remove(folder_ / JobScript::exit_file, ignored);
   std::vector<std::string> options{array_tasks_ > 0 ? "--output=%A_%a.log" : "--output=%j.log"};
   if (!tasks.empty()) options.push_back(fmt::format("--array={}", fmt::join(tasks, ",")));
-  numbers_ = {
-      slurm::submit(folder_ / "job.sh", options, std::vector<std::string>(resumes ? 1 : 0, "--resume"))};
+  const slurm::Submission work = slurm::submit_to(cluster_, folder_ / "job.sh", options,
+                                                  std::vector<std::string>(resumes ? 1 : 0, "--resume"));
+  numbers_ = {work.job};
+  if (!work.cluster.empty()) cluster_ = work.cluster;
   save();
   if (array_tasks_ == 0) return;
-  numbers_.push_back(
-      slurm::submit(folder_ / "gather.sh", {"--output=%j.log", "--dependency=afterany:" + numbers_.front()}));
+  numbers_.push_back(slurm::submit_to(cluster_, folder_ / "gather.sh",
+                                      {"--output=%j.log", "--dependency=afterany:" + work.job})
+                         .job);
   save();
 }
 
 void Job::save() const {
-  replace_file(
-      folder_ / "job.json",
-      text_of({{"format_version", format_version}, {"numbers", numbers_}, {"array_tasks", array_tasks_}}));
+  replace_file(folder_ / "job.json", text_of({{"format_version", format_version},
+                                              {"numbers", numbers_},
+                                              {"array_tasks", array_tasks_},
+                                              {"cluster", cluster_}}));
 }
 
 std::optional<int> Job::exit_status() const {

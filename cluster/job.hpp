@@ -20,6 +20,7 @@ class Job {
   std::filesystem::path copy_of(const std::filesystem::path& input) const;
 
   std::vector<slurm::Entry> queue() const;
+  void cancel() const { slurm::cancel(numbers_, cluster_); }
   void require_idle() const;  // throws an InputError while it is queued or running
 
   // Replaces the copies and the scripts.
@@ -37,6 +38,7 @@ class Job {
   std::filesystem::path folder_;
   std::vector<std::string> numbers_;  // the work, and then the job that gathers it
   std::size_t array_tasks_ = 0;
+  std::string cluster_;  // empty for the one that the commands ask by default
 };
 
 }  // namespace curie::cluster

@@ -13,8 +13,10 @@
 namespace curie::cluster {
 namespace {
 
-// Slurm's forms: M, M:S, H:M:S, D-H, D-H:M and D-H:M:S.
+// Slurm's forms: M, M:S, H:M:S, D-H, D-H:M and D-H:M:S. It rounds up to minutes, and zero stands for no
+// limit.
 std::optional<double> seconds_of(std::string_view time) {
+  if (time == "-1" || lower_case(time) == "unlimited" || lower_case(time) == "infinite") return HUGE_VAL;
   const std::size_t dash = time.find('-');
   const bool has_days = dash != std::string::npos;
   const std::vector<std::string_view> parts = split(time.substr(dash + 1), ':');
@@ -25,7 +27,8 @@ std::optional<double> seconds_of(std::string_view time) {
     seconds += unit * parse_double(part).value_or(NAN);
     unit /= 60;
   }
-  return seconds > 0 ? std::optional(seconds) : std::nullopt;
+  if (!(seconds >= 0)) return std::nullopt;
+  return seconds > 0 ? 60 * std::ceil(seconds / 60) : HUGE_VAL;
 }
 
 std::string default_site_file() {
@@ -49,17 +52,28 @@ std::string directives(const JobScript& job) {
   add("time", asked.time);
   add("partition", asked.partition);
   add("account", asked.account);
-  if (gathers) return text + "#SBATCH --mem=500M\n";
   // Half as much again as the estimate, and what a rank takes to start.
   add("mem", asked.memory);
   add("mem-per-cpu", asked.memory.empty() ? fmt::format("{:.0f}M", 1.5e-6 * job.bytes / tasks + 300) : "");
+  if (gathers) return text;
   add("array", job.array_tasks > 0 ? fmt::format("0-{}", job.array_tasks - 1) : "");
   add("signal",
       fmt::format("B:USR1@{:.0f}", std::clamp(seconds_of(asked.time).value_or(1e9) / 4, 1.0, 300.0)));
   return text + "#SBATCH --requeue\n";
 }
 
-// SIGUSR2 makes curie save and stop. A job that gets nowhere is not queued for ever.
+// Near its time limit the job tells curie to save and stop. MPICH's launcher would die of SIGUSR2, and Open
+// MPI's kills its ranks a second after SIGTERM, but all pass on SIGUSR1. The file gives that its meaning.
+constexpr const char* preparation = R"(unset SLURM_CLUSTERS
+export {0}=$PWD/stop-$SLURM_JOB_ID
+rm -f "${0}"
+near_limit=0
+child=
+trap 'near_limit=1; : >"${0}"; [[ -z $child ]] || kill -USR1 "$child"' USR1
+)";
+
+// One task of an array has the array's own number, which alone would requeue them all. A job that gets
+// nowhere is not queued for ever.
 constexpr const char* supervision = R"(
 child=$!
 wait "$child"
@@ -68,8 +82,9 @@ while kill -0 "$child" 2>/dev/null; do
   wait "$child"
   status=$?
 done
-if ((near_limit && status != 0 && ${SLURM_RESTART_COUNT:-0} < 200)); then
-  scontrol requeue "$SLURM_JOB_ID" && exit
+rm -f "${1}"
+if ((near_limit && status != 0 && ${{SLURM_RESTART_COUNT:-0}} < 200)); then
+  scontrol requeue "{0}" && exit
 fi
 )";
 
@@ -106,7 +121,7 @@ void Resources::check() const {
                      "Give each node at least one task.");
   if (!time.empty() && !seconds_of(time))
     throw InputError({}, fmt::format("\"{}\" is not a time limit", time),
-                     "Write minutes, HOURS:MINUTES:SECONDS or DAYS-HOURS.");
+                     "Write minutes, HOURS:MINUTES:SECONDS, DAYS-HOURS or UNLIMITED.");
   for (const std::string& word : {memory, partition, account}) {
     const auto is_plain = [](unsigned char c) {
       return std::isalnum(c) != 0 ||
@@ -120,7 +135,7 @@ void Resources::check() const {
 
 std::string JobScript::text() const {
   std::string script = "#!/bin/bash\n" + directives(*this) + "\n";
-  if (kind != Kind::gather) script += "near_limit=0\ntrap 'near_limit=1; kill -USR2 \"$child\"' USR1\n";
+  if (kind != Kind::gather) script += fmt::format(preparation, stop_file_variable);
   for (const std::string& line : resources.setup) script += line + "\n";
   script += fmt::format("export {}={}\n", input_root_variable, shell_words({input_root}));
   if (kind == Kind::gather) return script + shell_words(command) + " --gather\n";
@@ -129,7 +144,9 @@ std::string JobScript::text() const {
   script += shell_words(command);
   script += kind == Kind::run ? " ${SLURM_RESTART_COUNT:+--resume} \"$@\" &"
                               : fmt::format(" --share \"$SLURM_ARRAY_TASK_ID/{}\" &", array_tasks);
-  script += supervision;
+  script += fmt::format(supervision,
+                        kind == Kind::array ? "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID" : "$SLURM_JOB_ID",
+                        stop_file_variable);
   if (kind == Kind::run) script += fmt::format("echo \"$status\" >{}\n", exit_file);
   return script + "exit \"$status\"\n";
 }

@@ -42,6 +42,8 @@ struct JobScript {
   std::size_t array_tasks = 0;
 
   static constexpr const char* exit_file = "exit-status";  // that a run leaves beside its script
+  // It names a file that the script makes when the run must stop.
+  static constexpr const char* stop_file_variable = "CURIE_STOP_FILE";
 
   std::string text() const;
 };

@@ -20,7 +20,7 @@ void replace_file(const std::filesystem::path& path, std::string_view text) {
   file.append(text);
   file.close();
   std::filesystem::rename(draft, path, error);
-  if (error) throw results::write_error(path, error.value());
+  if (error) throw storage::WriteError(path, error.value());
 }
 
 std::optional<Json> read_json(const std::filesystem::path& path, int format_version) {

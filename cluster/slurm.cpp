@@ -8,6 +8,7 @@
 #include <array>
 #include <cstdio>
 
+#include <cstdlib>
 #include <utility>
 #include "core/diagnostics.hpp"
 #include "core/text.hpp"
@@ -54,6 +55,39 @@ std::string demand(const std::vector<std::string>& words) {
                    "Check the partition, the account and the limits with your site's guide.");
 }
 
+// These commands would follow SLURM_CLUSTERS, which need not be as it was when the job was submitted.
+std::vector<std::string> on_cluster(const char* command, const std::string& cluster) {
+  if (!cluster.empty()) return {command, "--clusters=" + cluster};
+  if (std::getenv("SLURM_CLUSTERS") == nullptr) return {command};
+  return {"env", "-u", "SLURM_CLUSTERS", command};
+}
+
+// Those that sbatch may choose from.
+std::vector<std::string> wanted_clusters() {
+  for (const char* variable : {"SLURM_CLUSTERS", "SBATCH_CLUSTERS"}) {
+    const char* list = std::getenv(variable);
+    if (list == nullptr || *list == '\0' || std::string_view(list) == "all") continue;
+    const std::vector<std::string_view> names = split(list, ',');
+    return {names.begin(), names.end()};
+  }
+  return {""};
+}
+
+// MaxArraySize bounds the numbers of the tasks, and max_array_tasks in SchedulerParameters their count.
+std::vector<double> array_limits(const std::string& configuration) {
+  std::vector<double> limits;
+  const std::string text = lower_case(configuration);
+  for (const std::string_view line : split(text, '\n')) {
+    for (const std::string_view setting : split(line, ',')) {
+      if (!setting.starts_with("maxarraysize") && setting.find("max_array_tasks=") == std::string::npos)
+        continue;
+      if (const std::optional<double> limit = parse_double(trim(split(setting, '=').back())))
+        limits.push_back(*limit);
+    }
+  }
+  return limits;
+}
+
 }  // namespace
 
 std::string shell_words(const std::vector<std::string>& words) {
@@ -74,30 +108,47 @@ std::string shell_words(const std::vector<std::string>& words) {
 void slurm::require() { demand({"sbatch", "--version"}); }
 
 std::optional<std::size_t> slurm::max_array_size() {
-  const Reply reply = ask({"scontrol", "show", "config"});
-  for (const std::string_view line : split(reply.text, '\n')) {
-    if (!line.starts_with("MaxArraySize")) continue;
-    if (const std::optional<double> size = parse_double(trim(split(line, '=').back())))
-      return static_cast<std::size_t>(*size);
+  std::optional<std::size_t> least;
+  for (const std::string& cluster : wanted_clusters()) {
+    std::vector<std::string> words = on_cluster("scontrol", cluster);
+    words.insert(words.end(), {"show", "config"});
+    for (const double limit : array_limits(ask(words).text)) {
+      if (limit >= 0) least = std::min(static_cast<std::size_t>(limit), least.value_or(SIZE_MAX));
+    }
   }
-  return std::nullopt;
+  return least;
 }
 
 std::string slurm::submit(const std::filesystem::path& script, const std::vector<std::string>& options,
                           const std::vector<std::string>& arguments) {
+  return submit_to("", script, options, arguments).job;
+}
+
+slurm::Submission slurm::submit_to(const std::string& cluster, const std::filesystem::path& script,
+                                   std::vector<std::string> options,
+                                   const std::vector<std::string>& arguments) {
+  if (!cluster.empty()) options.push_back("--clusters=" + cluster);
   std::vector<std::string> words{"sbatch", "--parsable", "--chdir", script.parent_path()};
   words.insert(words.end(), options.begin(), options.end());
   words.push_back(script);
   words.insert(words.end(), arguments.begin(), arguments.end());
   const std::string reply = demand(words);
-  return std::string(
-      split(split(reply, '\n').back(), ';').front());  // after any warning; before a cluster's name
+  // NUMBER or NUMBER;CLUSTER, among any warnings.
+  const std::vector<std::string_view> lines = split(reply, '\n');
+  for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
+    const std::vector<std::string_view> parts = split(trim(*line), ';');
+    if (!parts[0].empty() && parts[0].find_first_not_of("0123456789") == std::string::npos)
+      return {std::string(parts[0]), std::string(parts.size() > 1 ? parts[1] : "")};
+  }
+  throw SolveError("sbatch gave no job number: " + reply, "See with squeue whether the job is queued.");
 }
 
 // Asking by number fails once Slurm has forgotten a job.
-std::vector<slurm::Entry> slurm::queue(const std::vector<std::string>& jobs) {
-  const std::string reply = demand({"squeue", "--noheader", "--array", "--all", "--user",
-                                    std::to_string(getuid()), "--format", "%F|%K|%T|%r"});
+std::vector<slurm::Entry> slurm::queue(const std::vector<std::string>& jobs, const std::string& cluster) {
+  std::vector<std::string> words = on_cluster("squeue", cluster);
+  words.insert(words.end(), {"--noheader", "--array", "--all", "--user", std::to_string(getuid()), "--format",
+                             "%F|%K|%T|%r"});
+  const std::string reply = demand(words);
   std::vector<Entry> entries;
   for (const std::string_view line : split(reply, '\n')) {
     const std::vector<std::string_view> cells = split(line, '|');
@@ -110,8 +161,9 @@ std::vector<slurm::Entry> slurm::queue(const std::vector<std::string>& jobs) {
   return entries;
 }
 
-void slurm::cancel(const std::vector<std::string>& jobs) {
-  std::vector<std::string> words{"scancel", "--quiet"};
+void slurm::cancel(const std::vector<std::string>& jobs, const std::string& cluster) {
+  std::vector<std::string> words = on_cluster("scancel", cluster);
+  words.emplace_back("--quiet");
   words.insert(words.end(), jobs.rbegin(), jobs.rend());  // first those that wait for the others
   demand(words);
 }

@@ -16,11 +16,19 @@ namespace slurm {
 // Each throws an InputError if Slurm is not there, and a SolveError if it refuses.
 void require();
 
-std::optional<std::size_t> max_array_size();  // nothing if Slurm does not tell
+std::optional<std::size_t> max_array_size();  // its tasks; nothing if Slurm does not tell
 
 // Returns the job's number. The script runs in its own folder, and its log goes there.
 std::string submit(const std::filesystem::path& script, const std::vector<std::string>& options,
                    const std::vector<std::string>& arguments = {});
+
+// With SBATCH_CLUSTERS or SLURM_CLUSTERS, a job may go to another cluster, which has numbers of its own.
+struct Submission {
+  std::string job;
+  std::string cluster;  // empty for this one
+};
+Submission submit_to(const std::string& cluster, const std::filesystem::path& script,
+                     std::vector<std::string> options, const std::vector<std::string>& arguments = {});
 
 struct Entry {
   std::string job;
@@ -28,9 +36,10 @@ struct Entry {
   bool is_running;
   std::string reason;  // why it waits
 };
-std::vector<Entry> queue(const std::vector<std::string>& jobs);  // those that have not ended
+std::vector<Entry> queue(const std::vector<std::string>& jobs,
+                         const std::string& cluster = "");  // those that have not ended
 
-void cancel(const std::vector<std::string>& jobs);
+void cancel(const std::vector<std::string>& jobs, const std::string& cluster = "");
 
 }  // namespace slurm
 }  // namespace curie::cluster

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "cluster/json_file.hpp"
+#include "core/stop.hpp"
 #include "core/text.hpp"
 #include "results/csv.hpp"
 #include "results/hdf5_file.hpp"
@@ -145,6 +146,7 @@ std::vector<std::string> Sweep::result_names() {
   std::set<std::string> known(plan_.names().begin(), plan_.names().end());
   std::vector<std::string> names;
   for (std::size_t point = 0; point < plan_.size(); ++point) {
+    if (point % 1000 == 999) stop_if_asked();  // a small sweep is gathered after a stop too
     const PointRecord ended = record(point).value_or(PointRecord());
     for (const Figure& figure : ended.figures) {
       if (known.insert(figure.name).second) names.push_back(figure.name);
@@ -157,8 +159,26 @@ bool Sweep::passes(std::size_t point, std::vector<Figure> figures) const {
   const std::vector<std::string> values = plan_.values(point);
   for (std::size_t i = 0; i < values.size(); ++i)
     figures.push_back({plan_.names()[i], parse_double(values[i])});
-  return std::all_of(limits_.begin(), limits_.end(),
-                     [&](const Expression& limit) { return value_of(limit, figures).value_or(0) != 0; });
+  try {
+    return std::all_of(limits_.begin(), limits_.end(),
+                       [&](const Expression& limit) { return value_of(limit, figures).value_or(0) != 0; });
+  } catch (const InputError&) {
+    return false;  // this point has no such figure, as a device that never pulls in, or the limit no value
+  }
+}
+
+void Sweep::check_limits(std::vector<std::string> figure_names) const {
+  figure_names.insert(figure_names.end(), plan_.names().begin(), plan_.names().end());
+  for (const Expression& limit : limits_) check_names(limit, figure_names);
+}
+
+std::string Sweep::cause_of_absence(std::size_t point) {
+  const std::optional<PointRecord> earlier = PointRecord::read(folder_of(point));
+  if (!earlier) return "it has not run to its end";
+  for (const auto& [name, digest] : earlier->files) {
+    if (present_.file_digest(name) != digest) return name + " has changed since it ran";
+  }
+  return "the case or the options have changed since it ran";
 }
 
 void Sweep::count(std::size_t point, const std::optional<PointRecord>& ended, Tally& tally) const {
@@ -178,6 +198,7 @@ void Sweep::count(std::size_t point, const std::optional<PointRecord>& ended, Ta
 std::string Sweep::verdict(const Tally& tally) const {
   std::string text = fmt::format("{} of {} points are done", tally.done, plan_.size());
   if (tally.failed > 0) text += fmt::format(", and {} failed", tally.failed);
+  if (tally.missing > 0) text += fmt::format(". The first that is missing: {}", tally.first_absence);
   if (limits_.empty() || tally.done == 0) return text;
   const auto n = static_cast<double>(tally.done + tally.failed);
   const double z = 1.96, yield = static_cast<double>(tally.passed) / n;
@@ -208,6 +229,8 @@ Sweep::Tally Sweep::gather(results::ResultFolder& folder) {
     const std::optional<PointRecord> ended = record(point);
     count(point, ended, tally);
     const PointRecord found = ended.value_or(PointRecord{-1});
+    const std::string cause = ended ? first_line(found.error) : cause_of_absence(point);
+    if (!ended && tally.first_absence.empty()) tally.first_absence = cause;
     std::vector<double> row;
     cells = plan_.values(point);
     for (std::string& cell : cells) {
@@ -228,8 +251,7 @@ Sweep::Tally Sweep::gather(results::ResultFolder& folder) {
                              !ended                   ? "missing"
                              : found.exit_status == 0 ? "done"
                                                       : "failed",
-                             results::csv_text(plan_.folder(point)),
-                             results::csv_text(first_line(found.error))));
+                             results::csv_text(plan_.folder(point)), results::csv_text(cause)));
   }
   csv.close();
   index.close();

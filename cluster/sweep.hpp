@@ -37,6 +37,10 @@ class Sweep {
   std::optional<PointRecord> record(std::size_t point);
   void record_failure(std::size_t point, int exit_status, const std::string& cause);
 
+  // Throws an InputError if a limit has a name that is neither varied nor one of these.
+  void check_limits(std::vector<std::string> figure_names) const;
+  std::vector<std::string> result_names();  // of the points that are up to date
+
   // Locks the folder, removes the earlier tables and writes sweep.json.
   std::unique_ptr<results::ResultFolder> claim() const;
 
@@ -50,12 +54,13 @@ class Sweep {
     std::string first_error;
     std::string verdict;
     std::string title;
+    std::string first_absence;  // why the first of the missing points is
   };
   // Writes sweep.csv, sweep.h5 and points.csv.
   Tally gather(results::ResultFolder& folder);
 
  private:
-  std::vector<std::string> result_names();
+  std::string cause_of_absence(std::size_t point);
   bool passes(std::size_t point, std::vector<Figure> figures) const;
   void count(std::size_t point, const std::optional<PointRecord>& ended, Tally& tally) const;
   std::string verdict(const Tally& tally) const;

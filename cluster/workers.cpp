@@ -7,14 +7,18 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <array>
 #include <csignal>
 #include <cstring>
 #include <utility>
 
 #include "core/diagnostics.hpp"
+#include "storage/write_error.hpp"
 
 namespace curie::cluster {
 namespace {
+
+constexpr int exit_unwritten = 3;  // then there may be no room to tell why
 
 [[noreturn]] void work_in_child(const std::filesystem::path& log, const std::function<void()>& work) {
   prctl(PR_SET_PDEATHSIG, SIGTERM);
@@ -23,6 +27,8 @@ namespace {
   for (const int output : {STDOUT_FILENO, STDERR_FILENO}) dup2(file, output);
   try {
     work();
+  } catch (const storage::WriteError&) {
+    _exit(exit_unwritten);
   } catch (...) {
     _exit(1);
   }
@@ -35,6 +41,40 @@ namespace {
 int usable_cores() {
   cpu_set_t cores;
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+std::string in_child(const std::function<std::string()>& work) {
+  std::array<int, 2> ends{};
+  std::fflush(nullptr);
+  const pid_t child = pipe2(ends.data(), O_CLOEXEC) == 0 ? fork() : -1;
+  if (child < 0)
+    throw SolveError(fmt::format("cannot start a process: {}", std::strerror(errno)), "Try again.");
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    try {
+      const std::string text = work();
+      std::FILE* pipe = fdopen(ends[1], "w");
+      _exit(pipe != nullptr && std::fwrite(text.data(), 1, text.size(), pipe) == text.size() &&
+                    std::fclose(pipe) == 0
+                ? 0
+                : 1);
+    } catch (...) {
+      _exit(1);
+    }
+  }
+  close(ends[1]);
+  std::string text;
+  std::array<char, 4096> block{};
+  for (ssize_t count = 0; (count = read(ends[0], block.data(), block.size())) > 0;)
+    text.append(block.data(), count);
+  close(ends[0]);
+  int status = 0;
+  waitpid(child, &status, 0);
+  if (status == 0) return text;
+  throw SolveError(WIFSIGNALED(status)
+                       ? fmt::format("a process ended by a signal: {}", strsignal(WTERMSIG(status)))
+                       : "a process ended early",
+                   "See whether `curie check` passes.");
 }
 
 Workers::~Workers() {
@@ -67,6 +107,8 @@ Workers::End Workers::wait(const std::function<bool()>& must_stop) {
       const std::size_t task = tasks_.extract(child).mapped();
       if (WIFSIGNALED(status))
         return {task, fmt::format("its process ended by a signal: {}", strsignal(WTERMSIG(status)))};
+      if (WEXITSTATUS(status) == exit_unwritten)
+        return {task, "cannot write its results: the disk may be full"};
       return {task, status == 0 ? "" : "its process ended early; see its log.txt"};
     }
     usleep(pause);

@@ -12,6 +12,10 @@ namespace curie::cluster {
 
 int usable_cores();  // those that this process may run on
 
+// Runs `work` in a child process, so that this one starts no MPI and may fork later. Returns its text, or
+// throws a SolveError if it crashed.
+std::string in_child(const std::function<std::string()>& work);
+
 // The parent must have no thread, and so must not have started MPI.
 class Workers {
  public:

@@ -9,8 +9,9 @@
 namespace curie {
 namespace {
 
-// Both keep the recursion of the parser, and of all that walks a tree, far from the end of the stack.
-constexpr int deepest_nesting = 200;
+// These keep the recursion of the parser, and of all that walks a tree, far from the end of the stack.
+constexpr int deepest_brackets = 200;
+constexpr int deepest_nesting = 5 * deepest_brackets;  // each operator before a bracket adds a level
 constexpr int most_operators = 2000;
 
 struct Operator {
@@ -115,7 +116,7 @@ class Parser {
   }
 
   Expression bracketed() {
-    ++brackets_;
+    require_simple(++brackets_ <= deepest_brackets);
     Expression result = nested();
     --brackets_;
     return result;

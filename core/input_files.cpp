@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "core/kept_inputs.hpp"
+
 namespace curie {
 namespace {
 
@@ -11,7 +13,8 @@ std::vector<const InputScope::Handler*> handlers;
 
 void note_input(const std::filesystem::path& file) {
   std::error_code ignored;
-  if (handlers.empty() || !std::filesystem::is_regular_file(file, ignored)) return;
+  if (handlers.empty() || !(kept_input(file) != nullptr || std::filesystem::is_regular_file(file, ignored)))
+    return;
   for (const InputScope::Handler* handler : handlers) (*handler)(file);
 }
 

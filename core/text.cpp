@@ -13,6 +13,7 @@
 #include <fstream>
 
 #include "core/input_files.hpp"
+#include "core/kept_inputs.hpp"
 
 namespace curie {
 namespace {
@@ -86,7 +87,7 @@ fs::path match_case(const fs::path& folder, const fs::path& name) {
 fs::path find_path(const fs::path& folder, std::string_view name) {
   fs::path as_written = folder / name;
   std::error_code error;
-  if (fs::exists(as_written, error)) return as_written;
+  if (kept_input(as_written) != nullptr || fs::exists(as_written, error)) return as_written;
 
   std::string portable(name);
   std::replace(portable.begin(), portable.end(), '\\', '/');
@@ -112,6 +113,7 @@ std::string decode_text(std::string_view bytes) {
 }
 
 std::string read_bytes(const fs::path& path, const SourceLocation& named_at) {
+  if (const std::string* kept = kept_input(path)) return *kept;
   std::error_code ignored;
   const bool is_folder = fs::is_directory(path, ignored);
   std::ifstream file(path, std::ios::binary);

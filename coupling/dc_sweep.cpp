@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "core/archive.hpp"
 #include "coupling/analyses.hpp"
 #include "coupling/operating_point.hpp"
 #include "coupling/readings.hpp"
@@ -66,7 +67,14 @@ void solve(const DcSweep& analysis, const Run& run) {
   const Step step = run.static_step(Step::Kind::operating_point);
   newton.begin(step.kind, true);
 
-  for (std::size_t number = 0; number < points && run.keep_going(1.0 * number / points); ++number) {
+  std::size_t first = 0;
+  if (const State* saved = run.recorder.state_to_resume()) {
+    Archive::load(saved->at("points_done"), first);
+    const std::vector<double> last = point_number(first - 1, analysis);
+    sweeper.move_between(last, last, 1);
+    newton.load(*saved);
+  }
+  for (std::size_t number = first; number < points && run.keep_going(1.0 * number / points); ++number) {
     const std::vector<double> point = point_number(number, analysis);
     const std::vector<double> previous = point_number(number > 0 ? number - 1 : 0, analysis);
     const auto between = [&](double share) {
@@ -82,6 +90,12 @@ void solve(const DcSweep& analysis, const Run& run) {
     newton.check_floating_nodes();
     ++run.tally.steps;
     readings.record(point, (number + 1.0) / points);
+    // With the state, a sweep with hysteresis goes on along its branch.
+    if (std::size_t done = number + 1; done < points && run.recorder.wants_state(0)) {
+      State state = newton.save();
+      state["points_done"] = Archive::save(done);
+      run.recorder.keep_state(state);
+    }
   }
 }
 

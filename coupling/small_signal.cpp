@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/archive.hpp"
 #include "coupling/harmonic_network.hpp"
 #include "coupling/readings.hpp"
 
@@ -53,6 +54,10 @@ class NoiseTable {
     return values;
   }
 
+  void archive(Archive& archive) {
+    archive(last_frequency_, last_gain_, last_densities_, output_power_, input_power_);
+  }
+
  private:
   double last_frequency_ = 0;
   double last_gain_ = 1;
@@ -81,8 +86,10 @@ void solve(const NoiseSweep& analysis, const Run& run) {
 
   HarmonicNetwork network(run);
   NoiseTable table;
+  std::size_t first = 0;
+  if (const State* saved = run.recorder.state_to_resume()) Archive::load(saved->at("noise"), first, table);
   const auto points = static_cast<double>(analysis.frequencies.size());
-  for (std::size_t i = 0; i < analysis.frequencies.size() && run.keep_going(i / points); ++i) {
+  for (std::size_t i = first; i < analysis.frequencies.size() && run.keep_going(i / points); ++i) {
     const double frequency = analysis.frequencies[i];
     const Equivalent<Complex> rest = network.load_of_first(frequency, true);
     OutputNoise noise = observer.output_noise(analysis, frequency, rest.load);
@@ -98,6 +105,8 @@ void solve(const NoiseSweep& analysis, const Run& run) {
     }
     ++run.tally.steps;
     run.recorder.record(row, (i + 1) / points);
+    if (std::size_t done = i + 1; done < analysis.frequencies.size() && run.recorder.wants_state(0))
+      run.recorder.keep_state({{"noise", Archive::save(done, table)}});
   }
 }
 

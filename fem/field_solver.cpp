@@ -170,6 +170,7 @@ class RemoteModel : public DeviceModel {
 
   const std::vector<Pin>& pins() const override { return model_.pins; }
   DeviceSize size() override { return parts_.call<&Blueprint::size>(); }
+  void require_memory(bool is_harmonic) override { parts_.call<&Blueprint::require_memory>(is_harmonic); }
   std::vector<std::string> geometry_parameters() const override { return model_.geometry_parameters; }
   std::vector<std::string> field_names() const override { return fem::field_names(model_); }
   void check(const Analysis& analysis) const override { model_.check(analysis); }

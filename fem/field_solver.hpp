@@ -67,6 +67,7 @@ struct DeviceSize {
   std::int64_t unknowns = 0;
   double memory = 0;  // bytes over all ranks, estimated, with one real factorisation
   bool iterative = false;
+  double harmonic_memory = 0;  // likewise with one complex factorisation, as .ac and .noise need
 };
 
 // A [devices.NAME] table with its mesh and matrices, which all its instances share.
@@ -90,6 +91,9 @@ class DeviceModel {
 
   // For reduced models. They assemble nothing until they are used. Only later instances have a holder().
   virtual std::shared_ptr<FieldOperators> operators() = 0;
+
+  // Throws a SolveError, with the estimate, if a solve here would not fit. It takes little memory itself.
+  virtual void require_memory(bool /*is_harmonic*/) {}
 };
 
 // Starts MPI, and ends it when it is destroyed. Every rank makes one, once. Rank 0 then uses it, while the

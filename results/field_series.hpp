@@ -31,6 +31,10 @@ class FieldSeries {
   void store_frame(double time, const Store& store);
   int frames() const { return frames_; }
 
+  // An index that is cut back to its size at a checkpoint ends in a later frame's line. This ends it
+  // properly.
+  static void close_kept(ResultFolder& folder);
+
   static std::string file(std::string_view name,
                           FieldFormat format = FieldFormat::vtk);  // relative to the folder
 

@@ -4,54 +4,22 @@
 #include <hdf5.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <type_traits>
-
-#include "results/output_file.hpp"
 
 namespace curie::results {
 namespace {
 
-static_assert(std::is_same_v<hid_t, std::int64_t>);
-
 constexpr std::size_t chunk_values = 1 << 14;
-
-// Left alone, the cache of a dataset's index grows with the run.
-void fix_metadata_cache(hid_t access) {
-  H5AC_cache_config_t cache{};
-  cache.version = H5AC__CURR_CACHE_CONFIG_VERSION;
-  H5Pget_mdc_config(access, &cache);
-  cache.set_initial_size = true;
-  cache.initial_size = cache.min_size = cache.max_size = 1 << 17;
-  H5Pset_mdc_config(access, &cache);
-}
 
 }  // namespace
 
-void start_hdf5() {
-  // The library's exit handler crashes on a file that could not be closed, as on a full disk.
-  H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-}
-
-void Hdf5Handle::reset(hid_t id) {
-  if (id_ >= 0) H5Idec_ref(id_);
-  id_ = id;
-}
-
-Hdf5Writer::Hdf5Writer(std::filesystem::path path) : path_(std::move(path)) {
-  start_hdf5();
-  const Handle access(checked(H5Pcreate(H5P_FILE_ACCESS)));
-  checked(H5Pset_file_locking(access, false, true));  // the folder is locked, and users look at a running job
-  fix_metadata_cache(access);
-  file_.reset(checked(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)));
-
+Hdf5Writer::Hdf5Writer(std::filesystem::path path)
+    : file_(std::move(path), storage::StagedBytes::Start::empty) {
   text_type_.reset(checked(H5Tcopy(H5T_C_S1)));
   checked(H5Tset_size(text_type_, H5T_VARIABLE));
   checked(H5Tset_cset(text_type_, H5T_CSET_UTF8));
   write_text(file_, "format", "curie results");
   write_attribute(file_, "format_version", H5T_NATIVE_INT, &format_version);
-  checked(H5Fflush(file_, H5F_SCOPE_LOCAL));
+  file_.commit();
 }
 
 void Hdf5Writer::begin(const Table& table) {
@@ -71,7 +39,7 @@ void Hdf5Writer::append(std::span<const double> row) {
 
 void Hdf5Writer::flush() {
   if (group_ >= 0) write_pending();
-  checked(H5Fflush(file_, H5F_SCOPE_LOCAL));
+  file_.commit();
 }
 
 void Hdf5Writer::end() {
@@ -81,12 +49,6 @@ void Hdf5Writer::end() {
   flush();
   values_.reset();
   group_.reset();
-}
-
-std::int64_t Hdf5Writer::checked(std::int64_t result) const {
-  if (result < 0) throw write_error(path_, errno);
-  errno = 0;
-  return result;
 }
 
 void Hdf5Writer::write_attribute(hid_t object, const char* name, hid_t type, const void* value) const {

@@ -6,9 +6,11 @@
 
 #include "results/hdf5_handle.hpp"
 #include "results/table.hpp"
+#include "storage/staged_hdf5.hpp"
 
 namespace curie::results {
 
+// The file holds what was there at the last flush() or end(), also after a failed write.
 class Hdf5Writer final : public TableWriter {
  public:
   static constexpr int format_version = 1;
@@ -23,15 +25,14 @@ class Hdf5Writer final : public TableWriter {
  private:
   using Handle = Hdf5Handle;
 
-  std::int64_t checked(std::int64_t result) const;
+  std::int64_t checked(std::int64_t result) const { return file_.checked(result); }
   void write_attribute(std::int64_t object, const char* name, std::int64_t type, const void* value) const;
   void write_text(std::int64_t object, const char* name, const std::string& text) const;
   void write_columns(const std::vector<std::string>& columns) const;
   void create_values(std::size_t chunk_rows);
   void write_pending();
 
-  std::filesystem::path path_;
-  Handle file_;
+  storage::StagedHdf5 file_;
   Handle text_type_;
   Handle group_;
   Handle values_;

@@ -1,12 +1,10 @@
 #include "results/output_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
-#include <cstring>
 #include <fstream>
 #include <tuple>
 #include <utility>
@@ -19,11 +17,7 @@ constexpr std::size_t buffer_size = 1 << 16;
 }  // namespace
 
 SolveError write_error(const std::filesystem::path& path, int code) {
-  const bool full = code == ENOSPC || code == EDQUOT || code == EFBIG;
-  return {fmt::format("cannot write {}{}{}", path.string(), code != 0 ? ": " : "",
-                      code != 0 ? std::strerror(code) : ""),
-          full ? "Free some space, name another folder with -o, or write less with .save and [output]."
-               : "Check that the folder can be written to, or name another with -o."};
+  return storage::WriteError(path, code);
 }
 
 std::int64_t count_lines(const std::filesystem::path& path) {
@@ -35,62 +29,65 @@ OutputFile::OutputFile(std::filesystem::path path, Start start)
     : path_(std::move(path)),
       descriptor_(
           open(path_.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | (start == Start::empty ? O_TRUNC : 0), 0666)) {
-  if (descriptor_ < 0) throw write_error(path_, errno);
+  if (descriptor_ < 0) throw storage::WriteError(path_, errno);
   if (start == Start::at_end) written_ = std::filesystem::file_size(path_);
 }
 
 OutputFile::~OutputFile() {
   if (descriptor_ < 0) return;
-  try_write(written_, buffer_);
+  store_appends(buffer_);
   ::close(descriptor_);
 }
 
 void OutputFile::append(std::string_view bytes) {
-  if (buffer_.size() + bytes.size() > buffer_size) flush();
+  if (buffer_.size() + bytes.size() > buffer_size || failure_ != 0) flush();
   if (bytes.size() > buffer_size) {
-    write(written_, bytes);
+    store_appends(bytes);
+    flush();
   } else {
     buffer_ += bytes;
+    ends_.push_back(static_cast<std::uint32_t>(buffer_.size()));
   }
 }
 
 void OutputFile::overwrite(std::uint64_t offset, std::string_view bytes) {
-  flush();
-  write(offset, bytes);
+  // The room is taken first, so that the lack of it leaves the earlier bytes as they are.
+  if (offset + bytes.size() > size()) append(std::string(offset + bytes.size() - size(), ' '));
+  if (!buffer_.empty()) flush();
+  if (const int code = storage::write_at(descriptor_, offset, bytes).error) fail(code);
 }
 
 void OutputFile::flush() {
-  const int code = try_write(written_, buffer_);
-  if (code == 0) written_ += buffer_.size();
+  store_appends(buffer_);
   buffer_.clear();
-  if (code != 0) throw write_error(path_, code);
+  ends_.clear();
+  if (failure_ != 0) fail(failure_);
 }
 
 void OutputFile::close() {
   if (descriptor_ < 0) return;
   flush();
   // A network file system may report a full disk only now.
-  if (::close(std::exchange(descriptor_, -1)) != 0) throw write_error(path_, errno);
+  if (::close(std::exchange(descriptor_, -1)) != 0) fail(errno);
 }
 
-int OutputFile::try_write(std::uint64_t offset, std::string_view bytes) const {
-  while (!bytes.empty()) {
-    const ssize_t count = pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
-    if (count < 0 && errno == EINTR) continue;
-    if (count <= 0) {
-      const int code = count < 0 ? errno : ENOSPC;
-      std::ignore = ftruncate(descriptor_, static_cast<off_t>(written_));
-      return code;
-    }
-    bytes.remove_prefix(count);
-    offset += count;
+void OutputFile::store_appends(std::string_view bytes) {
+  const storage::Written done = storage::write_at(descriptor_, written_, bytes);
+  if (done.error == 0) {
+    written_ += done.bytes;
+    return;
   }
-  return 0;
+  failure_ = done.error;
+  const auto cut = std::upper_bound(ends_.begin(), ends_.end(), done.bytes);
+  if (cut != ends_.begin()) written_ += *std::prev(cut);
+  std::ignore = ftruncate(descriptor_, static_cast<off_t>(written_));
+  if (std::error_code ignored; written_ == 0 && std::filesystem::is_regular_file(path_, ignored))
+    unlink(path_.c_str());
 }
 
-void OutputFile::write(std::uint64_t offset, std::string_view bytes) {
-  if (const int code = try_write(offset, bytes)) throw write_error(path_, code);
-  written_ = std::max(written_, offset + bytes.size());
+void OutputFile::fail(int code) {
+  failure_ = code;
+  throw storage::WriteError(path_, code);
 }
 
 }  // namespace curie::results

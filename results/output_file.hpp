@@ -5,15 +5,18 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/diagnostics.hpp"
+#include "storage/write_error.hpp"
 
 namespace curie::results {
 
 // The error for a result file that cannot be written. `code` is an errno value, or 0 if there is none.
 SolveError write_error(const std::filesystem::path& path, int code);
 
-// The file only ever holds whole appends: after a failed write it is cut back to the last one.
+// The file only ever holds whole appends: after a failed write it is cut back to the last one, or removed if
+// there was none. Each failure is a storage::WriteError, and so is every append after it.
 class OutputFile {
  public:
   enum class Start { empty, at_end };
@@ -24,7 +27,8 @@ class OutputFile {
 
   void append(std::string_view bytes);
 
-  // Writes over bytes that were appended before, and may run past the end.
+  // Writes over bytes that were appended before, and may run past the end. A reader may meanwhile see
+  // blanks there.
   void overwrite(std::uint64_t offset, std::string_view bytes);
 
   void flush();
@@ -34,13 +38,15 @@ class OutputFile {
   std::uint64_t written() const { return written_; }
 
  private:
-  int try_write(std::uint64_t offset, std::string_view bytes) const;
-  void write(std::uint64_t offset, std::string_view bytes);
+  void store_appends(std::string_view bytes);
+  [[noreturn]] void fail(int code);
 
   std::filesystem::path path_;
   int descriptor_;
   std::string buffer_;
   std::uint64_t written_ = 0;
+  std::vector<std::uint32_t> ends_;  // of the appends in the buffer
+  int failure_ = 0;                  // an errno value
 };
 
 std::int64_t count_lines(const std::filesystem::path& path);

@@ -85,19 +85,33 @@ void RawfileWriter::append(std::span<const double> row) {
     complex_row_.insert(complex_row_.end(), row.begin() + 1, row.end());
     row = complex_row_;
   }
-  // The count must follow the rows on disk, or a reader takes the surplus for the next plot's header.
   const std::uint64_t written = file_.written();
-  file_.append(bytes_of(row));
-  if (file_.written() != written) write_count();
+  with_count([&] { file_.append(bytes_of(row)); });
+  if (file_.written() != written) flush();
+}
+
+// The count must follow the rows on disk, or a reader takes the surplus for the next plot's header. So it is
+// raised for those that a failed write has stored, too.
+template <class Write>
+void RawfileWriter::with_count(const Write& write) {
+  try {
+    write();
+  } catch (const storage::WriteError&) {
+    write_count();
+    throw;
+  }
 }
 
 void RawfileWriter::write_count() {
+  if (file_.written() < data_offset_) return;
   const std::size_t row_bytes = sizeof(double) * (table_.columns.size() + (complex_ ? 1 : 0));
-  file_.overwrite(count_offset_, count_field((file_.size() - data_offset_) / row_bytes));
+  file_.overwrite(count_offset_, count_field((file_.written() - data_offset_) / row_bytes));
 }
 
 void RawfileWriter::flush() {
-  if (has_header_) write_count();
+  if (!has_header_) return;
+  with_count([&] { file_.flush(); });
+  write_count();
 }
 
 void RawfileWriter::end() {

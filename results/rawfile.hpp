@@ -18,6 +18,8 @@ class RawfileWriter final : public TableWriter {
  private:
   void write_header();
   void write_count();
+  template <class Write>
+  void with_count(const Write& write);
 
   OutputFile file_;
   Table table_;

@@ -16,18 +16,18 @@ Replay::Replay(std::filesystem::path path, std::string name, std::string predict
       predictor_(std::move(predictor)),
       pins_(pins),
       rows_(std::fopen(path_.c_str(), "w+be")) {
-  if (!rows_ || std::remove(path_.c_str()) != 0) throw write_error(path_, errno);
+  if (!rows_ || std::remove(path_.c_str()) != 0) throw storage::WriteError(path_, errno);
 }
 
 void Replay::append(double time, std::span<const double> corrections) {
   if (std::fwrite(&time, sizeof time, 1, rows_.get()) != 1 ||
       std::fwrite(corrections.data(), sizeof time, pins_, rows_.get()) != pins_) {
-    throw write_error(path_, errno);
+    throw storage::WriteError(path_, errno);
   }
 }
 
 void Replay::write() {
-  if (std::fflush(rows_.get()) != 0) throw write_error(path_, errno);
+  if (std::fflush(rows_.get()) != 0) throw storage::WriteError(path_, errno);
   std::string pins;
   for (std::size_t pin = 1; pin <= pins_; ++pin) pins += fmt::format(" p{}", pin);
 
@@ -43,7 +43,7 @@ void Replay::write() {
     while (std::fread(row.data(), sizeof(double), row.size(), rows_.get()) == row.size()) {
       file.append(fmt::format("+ {} {}\n", row[0], row[pin]));
     }
-    if (std::ferror(rows_.get()) != 0) throw write_error(path_, errno);
+    if (std::ferror(rows_.get()) != 0) throw storage::WriteError(path_, errno);
     file.append("+ )\n");
   }
   file.append(".ends\n");

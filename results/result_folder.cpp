@@ -54,7 +54,7 @@ ResultFolder::ResultFolder(fs::path path, const std::vector<std::string>& planne
   remove_earlier(earlier);
   for (const auto& [name, size] : kept_) {
     if (size != whole && truncate((path_ / name).c_str(), static_cast<off_t>(size)) != 0)
-      throw write_error(path_ / name, errno);
+      throw storage::WriteError(path_ / name, errno);
     files_.push_back(name);
   }
   // After a resume the manifest only grows, so that a kill at this moment disowns no file.
@@ -83,17 +83,21 @@ fs::path ResultFolder::claim(const std::string& name) {
   fs::path file = path_ / name;
   std::error_code error;
   fs::create_directories(file.parent_path(), error);
-  if (error) throw write_error(file, error.value());
+  if (error) throw storage::WriteError(file, error.value());
   return file;
 }
 
 void ResultFolder::open_manifest() {
   std::error_code error;
   fs::create_directories(path_, error);
-  if (error) throw unusable(path_, error.message());
+  const auto refuse = [&](int code) {
+    if (storage::is_lack_of_room(code)) throw storage::WriteError(path_, code);
+    throw unusable(path_, std::strerror(code));
+  };
+  if (error) refuse(error.value());
   manifest_.descriptor =
       open((path_ / manifest_name).c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC | O_NOFOLLOW, 0666);
-  if (manifest_.descriptor < 0) throw unusable(path_, std::strerror(errno));
+  if (manifest_.descriptor < 0) refuse(errno);
 
   // Some cluster file systems have no locks; there the run goes on without one.
   if (flock(manifest_.descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
@@ -145,7 +149,7 @@ void ResultFolder::enter(const std::string& line) {
   // Half a name could be the name of somebody else's file.
   int code = count < 0 ? errno : ENOSPC;
   if (ftruncate(manifest_.descriptor, size) != 0) code = errno;
-  throw write_error(path_ / manifest_name, code);
+  throw storage::WriteError(path_ / manifest_name, code);
 }
 
 std::string file_name_part(std::string_view name) {

@@ -4,6 +4,7 @@
 
 #include <fstream>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "core/text.hpp"
 
@@ -45,13 +46,13 @@ void add_unlisted_tables(SavedRun& run) {
     if (file.extension() == ".csv") files.push_back(file.stem());
   }
   std::sort(files.begin(), files.end());
+  std::set<std::string> listed;
+  for (const TableSummary& table : run.tables) listed.insert(table.name);
   for (const std::string name : files) {
     const std::string analysis = name.substr(0, name.find_first_of("-."));
-    const auto is_it = [&](const TableSummary& table) { return table.name == name; };
     const bool is_table =
         analysis == "op" || analysis == "dc" || analysis == "ac" || analysis == "noise" || analysis == "tran";
-    if (is_table && std::none_of(run.tables.begin(), run.tables.end(), is_it))
-      run.tables.push_back({.name = name, .analysis = analysis});
+    if (is_table && !listed.contains(name)) run.tables.push_back({.name = name, .analysis = analysis});
   }
 }
 
@@ -74,15 +75,16 @@ SavedRun::SavedRun(fs::path path) : folder(std::move(path)) {
                       .complete = member(table, "complete") == true,
                       .fields = texts(member(table, "fields"))});
   }
+  std::map<std::string, TableSummary*> by_name;
+  for (TableSummary& table : tables) by_name.emplace(table.name, &table);
   for (const Json& check : member(summary, "checks")) {
-    for (TableSummary& table : tables) {
-      if (table.name != text(check, "table")) continue;
-      table.checks.push_back({.name = text(check, "name"),
-                              .subject = text(check, "subject"),
-                              .passed = member(check, "passed") == true,
-                              .finding = text(check, "finding"),
-                              .remedy = text(check, "remedy")});
-    }
+    const auto table = by_name.find(text(check, "table"));
+    if (table == by_name.end()) continue;
+    table->second->checks.push_back({.name = text(check, "name"),
+                                     .subject = text(check, "subject"),
+                                     .passed = member(check, "passed") == true,
+                                     .finding = text(check, "finding"),
+                                     .remedy = text(check, "remedy")});
   }
   if (status != "done") add_unlisted_tables(*this);
   if (summary.is_null() && tables.empty()) {
@@ -108,6 +110,32 @@ void SavedRun::for_each_event(const std::function<void(const std::string&, const
     visit(text(json, "table"), {text(json, "analysis"), json["time"].get<double>(), text(json, "kind"),
                                 text(json, "subject"), text(json, "change"), text(json, "reason")});
   }
+}
+
+std::string abridged_summary(const fs::path& path, std::size_t bytes, std::vector<std::string>& notes) {
+  const auto text_of = [](const Json& json) {
+    return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+  };
+  Json summary = read_object(path);
+  if (!summary.is_object()) return text_of(summary);
+  summary.erase("measurements");  // each table has its own
+  if (member(summary, "checks").is_array()) {
+    std::stable_partition(summary["checks"].begin(), summary["checks"].end(),
+                          [](const Json& check) { return member(check, "passed") != true; });
+  }
+  constexpr std::array lists{"warnings", "checks", "tables"};
+  for (const char* key : lists) {
+    if (!member(summary, key).is_array()) continue;
+    Json& list = summary[key];
+    auto end = list.begin();
+    for (std::size_t used = 0; end != list.end() && (used += text_of(*end).size()) <= bytes / lists.size();)
+      ++end;
+    if (end == list.end()) continue;
+    notes.push_back(fmt::format("{} of the {} {} are listed here; summary.json has all.", end - list.begin(),
+                                list.size(), key));
+    list.erase(end, list.end());
+  }
+  return text_of(summary);
 }
 
 std::string checked_json(const fs::path& path) {

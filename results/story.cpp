@@ -45,6 +45,7 @@ std::string tell_change(const Event& event) {
   if (event.kind == "reference") return fmt::format("{} handed its fields to {}", who, model_name(to));
   if (event.kind == "interface" && from.empty()) return fmt::format("the interface of {} was {}", who, to);
   if (event.kind == "interface") return fmt::format("the interface of {} went from {} to {}", who, from, to);
+  if (event.kind == "resume") return "the run was resumed, and a part of the story before that is missing";
   if (event.kind == "diode") return fmt::format("the diode {} {}", who, event.change);
   return fmt::format("{} had a {}{}{}", who, event.kind, event.change.empty() ? "" : ", ", event.change);
 }

@@ -2,6 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "results/output_file.hpp"
 
 namespace curie::results {
@@ -109,18 +112,37 @@ Json json_of(const Summary& summary) {
   return json;
 }
 
+// Into the blocks that the file has already, as far as they reach.
+int write_in_place(const std::filesystem::path& path, std::string_view text) {
+  const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  if (descriptor < 0) return errno;
+  int code = storage::write_at(descriptor, 0, text).error;
+  if (code == 0 && ftruncate(descriptor, std::ssize(text)) != 0) code = errno;
+  if (close(descriptor) != 0 && code == 0) code = errno;
+  return code;
+}
+
 }  // namespace
 
 SummaryFile::SummaryFile(ResultFolder& folder)
     : path_(folder.claim(files()[0])), draft_(folder.claim(files()[1])) {}
 
 void SummaryFile::write(const Summary& summary) const {
-  OutputFile draft(draft_);
-  draft.append(text_of(json_of(summary), 2) + '\n');
-  draft.close();
-  std::error_code error;
-  std::filesystem::rename(draft_, path_, error);
-  if (error) throw write_error(path_, error.value());
+  Json json = json_of(summary);
+  const std::string text = text_of(json, 2) + '\n';
+  int code = write_in_place(draft_, text);
+  // That the run has failed must be told in any case, if need be with little else.
+  for (const char* spared : {"input", "participants", "checks", "warnings", "tables", "measurements"}) {
+    if (code == 0 || summary.status != Status::failed) break;
+    json[spared].clear();
+    code = write_in_place(draft_, text_of(json, -1) + '\n');
+  }
+  if (code == 0 && rename(draft_.c_str(), path_.c_str()) != 0) code = errno;
+  if (code != 0 && summary.status == Status::failed) unlink(draft_.c_str());
+  if (code != 0) throw storage::WriteError(path_, code);
+  // The next draft holds its room from now on, since the disk may be full by then.
+  constexpr std::size_t growth = 4096;  // an error message and a table
+  if (summary.status == Status::running) write_in_place(draft_, std::string(text.size() + growth, ' '));
 }
 
 std::string json_string(const std::string& text) { return text_of(text, -1); }

@@ -67,7 +67,8 @@ struct Summary {
   std::map<std::string, Counts> participants;
 };
 
-// Each write replaces the file in one move, so a reader never sees half of one.
+// Each write replaces the file in one move, so a reader never sees half of one. While the status is
+// `running`, the draft holds the room for the next.
 class SummaryFile {
  public:
   static std::vector<std::string> files() { return {"summary.json", "summary.json.part"}; }

@@ -15,6 +15,19 @@ namespace {
 constexpr const char* rawfile_name = "results.raw";
 constexpr const char* hdf5_name = "results.h5";
 
+// One format's failure does not cost the others their rows.
+void in_every(const std::vector<std::unique_ptr<TableWriter>>& formats, void (TableWriter::*store)()) {
+  std::exception_ptr failure;
+  for (const auto& format : formats) {
+    try {
+      (*format.*store)();
+    } catch (const SolveError&) {
+      if (!failure) failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
 }  // namespace
 
 Waveforms::Waveforms(ResultFolder& folder) {
@@ -51,21 +64,7 @@ void Waveforms::restore(std::span<const double> row) {
   for (const auto& format : std::span(formats_).subspan(1)) format->append(row);
 }
 
-void Waveforms::flush() {
-  for (const auto& format : formats_) format->flush();
-}
-
-// One format's failure does not cost the others their rows.
-void Waveforms::end() {
-  std::exception_ptr failure;
-  for (const auto& format : formats_) {
-    try {
-      format->end();
-    } catch (const SolveError&) {
-      if (!failure) failure = std::current_exception();
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
-}
+void Waveforms::flush() { in_every(formats_, &TableWriter::flush); }
+void Waveforms::end() { in_every(formats_, &TableWriter::end); }
 
 }  // namespace curie::results

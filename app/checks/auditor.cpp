@@ -1,6 +1,11 @@
 #include "app/checks/auditor.hpp"
 
 namespace curie::app {
+namespace {
+
+std::string conduction_name(std::size_t circuit) { return "conduction" + std::to_string(circuit); }
+
+}  // namespace
 
 Auditor::Auditor(const System& system, const Analysis& analysis, const std::vector<std::string>& columns)
     : system_(system), analysis_(name_of(analysis)), pins_(system, columns) {
@@ -18,6 +23,25 @@ void Auditor::observe(std::span<const double> row) {
   for (const auto& [name, audited] : audited_) audited->audit_point(axis);
   if (periods_) periods_->observe(row);
   pins_.observe(row);
+}
+
+void Auditor::add_to(State& state) const {
+  for (std::size_t i = 0; i < system_.circuits().size(); ++i) {
+    std::vector<double> seen = system_.circuits()[i]->save_conduction();
+    if (!seen.empty()) state[conduction_name(i)] = std::move(seen);
+  }
+}
+
+bool Auditor::resume(const State& state) {
+  bool is_whole = true;
+  for (std::size_t i = 0; i < system_.circuits().size(); ++i) {
+    if (const auto seen = state.find(conduction_name(i)); seen != state.end()) {
+      system_.circuits()[i]->resume_conduction(seen->second);
+    } else if (!system_.circuits()[i]->save_conduction().empty()) {
+      is_whole = false;
+    }
+  }
+  return is_whole;
 }
 
 Audit Auditor::finish() {

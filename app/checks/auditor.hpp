@@ -16,6 +16,10 @@ class Auditor {
   void observe(std::span<const double> row);  // while the participants are at that point
   Audit finish();
 
+  // For checkpoints: what the events of finish() need. `resume` is false if the state lacks that.
+  void add_to(State& state) const;
+  bool resume(const State& state);
+
  private:
   const System& system_;
   std::string analysis_;

@@ -6,6 +6,7 @@
 #include "app/models/comparison.hpp"
 #include "app/models/text_file.hpp"
 #include "app/recording/run.hpp"
+#include "core/kept_inputs.hpp"
 #include "results/csv.hpp"
 #include "results/saved_table.hpp"
 
@@ -136,6 +137,7 @@ class CompareCommand final : public Command {
   void declare(Arguments& arguments) override { input_.declare(arguments); }
 
   int run(Services& services) override {
+    const KeptInputs inputs;
     Request request = input_.request();
     std::vector<Contender> contenders = contenders_of(request, services);
     results::ResultFolder folder(input_.folder(), {"compare.csv"});

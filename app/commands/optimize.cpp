@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "app/process/failure.hpp"
+#include "app/recording/findings.hpp"
 #include "app/reference/command_tables.hpp"
 #include "app/search/search.hpp"
 #include "core/keys.hpp"
@@ -52,8 +53,18 @@ struct Goal {
     }
   }
 
+  // Before the search touches its folder.
+  void check(const Request& request, FieldModule& fields) const {
+    Simulation simulation(request, fields);
+    std::vector<std::string> names = figure_names(simulation.system(0));
+    for (const auto& parameter : simulation.system(0).loaded().file.parameters())
+      names.push_back(parameter.first);
+    for (const Expression& term : terms) cluster::check_names(term, names);
+  }
+
   Numbers solve(const std::filesystem::path& folder, Simulation& simulation, Services& services) const {
     Outcome outcome = run_into(folder, simulation, services, {.with_report = false});
+    if (outcome.is_write_failure) throw storage::WriteError(outcome.summary.error);
     if (outcome.exit_status != exit_done) throw SolveError(outcome.summary.error);
     for (const auto& [name, value] : simulation.system(0).loaded().file.parameters())
       outcome.figures.push_back({name, value});
@@ -85,6 +96,12 @@ class Optimize final : public Command {
       problem.bounds.push_back(*variable.bounds);
       problem.start.push_back(variable.start);
     }
+    Request at_start = input_.request();
+    for (std::size_t i = 0; i < variables.size(); ++i) {
+      const double start = std::clamp(problem.start[i], problem.bounds[i].low, problem.bounds[i].high);
+      at_start.overrides.push_back(fmt::format("{}={:.17e}", variables[i].name, start));
+    }
+    goal.check(at_start, services.fields);
     Search search(input_, variables, services);
     problem.evaluate = [&](const Numbers& parameters) {
       return search.evaluate(parameters, [&](Simulation& simulation, Services& quiet) {

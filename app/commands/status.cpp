@@ -61,7 +61,7 @@ class Status final : public Command {
     if ((cancels_ || resubmits_) && !job.exists())
       throw InputError({}, fmt::format("no job was submitted for {}", folder_), "Use `curie submit`.");
     if (cancels_) {
-      cluster::slurm::cancel(job.numbers());
+      job.cancel();
       services.console.say(fmt::format("Cancelled job {}.", fmt::join(job.numbers(), " and ")));
       return exit_done;
     }

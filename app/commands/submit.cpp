@@ -2,10 +2,10 @@
 
 #include "app/commands/case_arguments.hpp"
 #include "app/commands/plan_arguments.hpp"
+#include "app/commands/survey.hpp"
 #include "app/process/failure.hpp"
 #include "cluster/job.hpp"
 #include "cluster/sweep.hpp"
-#include "core/text.hpp"
 
 namespace curie::app {
 namespace {
@@ -13,36 +13,13 @@ namespace {
 namespace fs = std::filesystem;
 using cluster::JobScript;
 
-// What a job will read, and the memory that it will need.
-struct Survey {
-  std::set<fs::path> inputs;
-  double bytes = 0;
-
-  void add(const Request& request, FieldModule& fields) {
-    Simulation simulation(request, fields);
-    simulation.check();
-    inputs.insert(simulation.inputs().paths().begin(), simulation.inputs().paths().end());
-    bytes = std::max(bytes, simulation.system(0).memory());
-  }
-
-  // The two ends of a sweep, and each point that brings a new text, which may name a file.
-  void add(const cluster::Sweep& sweep, Request request, FieldModule& fields) {
-    std::set<std::string> texts;
-    std::exception_ptr refusal;
-    for (std::size_t point = 0; point < sweep.plan().size(); ++point) {
-      bool is_due = (inputs.empty() && point < 8) || point + 1 == sweep.plan().size();
-      for (const std::string& value : sweep.plan().values(point))
-        is_due = (!parse_double(value) && texts.insert(value).second) || is_due;
-      request.overrides = sweep.invocation(point).overrides;
-      try {
-        if (is_due) add(request, fields);
-      } catch (const InputError&) {
-        if (!refusal) refusal = std::current_exception();
-      }
-    }
-    if (inputs.empty()) std::rethrow_exception(refusal);
-  }
-};
+// Gathering holds the plan, whose values may all be texts from a file, and the names and values of one row.
+double gathering_bytes(const cluster::Plan& plan, std::size_t figures) {
+  constexpr double point_bytes = 200, value_bytes = 150, figure_bytes = 2000;
+  return static_cast<double>(plan.size()) *
+             (point_bytes + value_bytes * static_cast<double>(plan.names().size())) +
+         figure_bytes * static_cast<double>(figures);
+}
 
 std::vector<std::string> plan_options(const cluster::PlanRequest& plan) {
   std::vector<std::string> words;
@@ -87,7 +64,8 @@ class Submit final : public Command {
     }
     const std::size_t array_limit =
         plan_.is_empty() ? 0 : std::min<std::size_t>(cluster::slurm::max_array_size().value_or(1000), 1000);
-    Survey survey;
+    Survey survey(Survey::Memory::wanted);
+    double gather_bytes = 0;
     std::size_t tasks = 0;
     if (plan_.is_empty()) {
       survey.add(input_.request(), services.fields);
@@ -96,11 +74,12 @@ class Submit final : public Command {
         throw InputError({}, "this cluster has no job arrays", "Run `curie sweep` inside one job.");
       const cluster::Sweep sweep(input_.folder(), input_.request().invocation(), plan_);
       survey.add(sweep, input_.request(), services.fields);
+      gather_bytes = gathering_bytes(sweep.plan(), survey.figures.size());
       tasks = std::min(sweep.plan().size(), array_limit);
       if (!plan_.points_file.empty())
         plan_.points_file = job.copy_of(*survey.inputs.insert(fs::absolute(plan_.points_file)).first);
     }
-    const std::vector<JobScript> all = scripts(job, survey.bytes, tasks);
+    const std::vector<JobScript> all = scripts(job, survey.bytes, gather_bytes, tasks);
     if (is_dry_run_) {
       for (const JobScript& script : all) services.console.say(script.text());
       return exit_done;
@@ -119,7 +98,8 @@ class Submit final : public Command {
   }
 
  private:
-  std::vector<JobScript> scripts(const cluster::Job& job, double bytes, std::size_t tasks) const {
+  std::vector<JobScript> scripts(const cluster::Job& job, double bytes, double gather_bytes,
+                                 std::size_t tasks) const {
     std::vector<std::string> command{fs::read_symlink("/proc/self/exe"), tasks > 0 ? "sweep" : "run",
                                      job.copy_of(input_.request().file), "-o", fs::absolute(input_.folder())};
     for (const std::vector<std::string>& more : {input_.options(), plan_options(plan_)})
@@ -127,7 +107,7 @@ class Submit final : public Command {
     if (tasks == 0) return {{JobScript::Kind::run, resources_, bytes, job.input_root(), command}};
     command.insert(command.end(), {"--jobs", "1"});
     return {{JobScript::Kind::array, resources_, bytes, job.input_root(), command, tasks},
-            {JobScript::Kind::gather, resources_, 0, job.input_root(), command}};
+            {JobScript::Kind::gather, resources_, gather_bytes, job.input_root(), command}};
   }
 
   CaseArguments input_;

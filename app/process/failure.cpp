@@ -2,7 +2,9 @@
 
 #include <new>
 
+#include "app/process/signals.hpp"
 #include "core/diagnostics.hpp"
+#include "core/stop.hpp"
 
 namespace curie::app {
 namespace {
@@ -20,6 +22,8 @@ Failure current_failure() {
     throw;
   } catch (const InputError& error) {
     return {exit_bad_input, error.what()};
+  } catch (const Stopped&) {
+    return {128 + last_stop_signal(), "Interrupted. The same command goes on from here."};
   } catch (const SolveError& error) {
     return {exit_solve_failed, error.what()};
   } catch (const std::bad_alloc&) {

@@ -1,5 +1,7 @@
 // Ctrl-C, SIGTERM and SIGUSR2 ask a run to stop, and SIGUSR1 asks it for a checkpoint. SIGUSR2 is for a run
-// under mpirun, which kills its ranks a second after it has passed on one of the first two.
+// under Open MPI's mpirun, which kills its ranks a second after it has passed on one of the first two.
+// SIGUSR1 alone gets through every launcher, so it stands for SIGUSR2 once a job script has made its stop
+// file.
 #pragma once
 
 #include <array>
@@ -8,7 +10,7 @@
 namespace curie::app {
 
 // While it lives, those signals are noted for the run's next step. A second Ctrl-C ends the process at once.
-// One inside another sees the same signals.
+// One inside another sees the same signals. A step that takes seconds more is given up: see core/stop.hpp.
 class StopRequest {
  public:
   StopRequest();
@@ -21,6 +23,11 @@ class StopRequest {
  private:
   std::array<struct sigaction, 3> earlier_{};
 };
+
+int last_stop_signal();
+
+// In a forked process, whose parent's StopRequest is not its own. Those signals end it again.
+void forget_stop_requests();
 
 // From now on SIGUSR1 does not end the process.
 void note_checkpoint_requests();

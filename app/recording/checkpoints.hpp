@@ -28,8 +28,15 @@ class Checkpoints {
   void save_start_of_table();
   void remove();  // the run is done
 
+  // A step that is given up for a stop leaves no state to save. So a recent one waits in memory.
+  bool wants_to_hold() const;
+  void hold(const State& state, double seconds_to_get);
+  void save_what_is_held();  // or the start of the table, if no checkpoint has got further
+
  private:
-  void write(std::size_t file_count, const State& state, std::optional<std::uint64_t> event_bytes);
+  cluster::Checkpoint prepare(std::size_t file_count, const State& state,
+                              std::optional<std::uint64_t> event_bytes);
+  void write(const cluster::Checkpoint& checkpoint);
 
   RunFiles& files_;
   const cluster::Inputs& inputs_;
@@ -42,6 +49,10 @@ class Checkpoints {
   bool has_claimed_ = false;
   std::size_t earlier_files_ = 0;  // of the tables before this one
   std::uint64_t earlier_event_bytes_ = 0;
+  std::optional<cluster::Checkpoint> held_;
+  Stopwatch held_age_;
+  double hold_seconds_ = 0;  // between two states that are held
+  bool has_saved_in_table_ = false;
 };
 
 }  // namespace curie::app

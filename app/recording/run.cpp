@@ -3,14 +3,16 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <unordered_set>
 
 #include "app/checks/collapse.hpp"
 #include "app/process/failure.hpp"
 #include "app/process/version.hpp"
+#include "app/recording/findings.hpp"
 #include "app/recording/table_recorder.hpp"
 #include "circuit/measure/measurements.hpp"
-#include "core/text.hpp"
-#include "results/csv.hpp"
+#include "core/kept_inputs.hpp"
+#include "core/stop.hpp"
 #include "results/hdf5_file.hpp"
 #include "results/reporting/report.hpp"
 #include "results/saved_run.hpp"
@@ -91,6 +93,11 @@ Analysis rest_of(Analysis analysis, const results::TableSummary* earlier) {
   return analysis;
 }
 
+void warn_of_no_report(const std::runtime_error& error) {
+  const std::string message = error.what();
+  warn({}, "there is no report: " + message.substr(0, message.find('\n')), "`curie report` makes it later.");
+}
+
 class Run {
  public:
   Run(const std::filesystem::path& folder, Simulation& simulation, Services& services, RunOptions options)
@@ -109,10 +116,15 @@ class Run {
       attempt([&] { solve_point(point); });
     }
     attempt([this] { steps_file_.end(); });
+    attempt([this] { files_.events.flush(); });
     attempt([this] { files_.flush(); });
     attempt([this] { finish(); });
-    if (options_.with_report) report(files_.folder.path());
-    return {exit_status_, std::move(files_.summary), std::move(figures_)};
+    if (files_.summary.status == results::Status::failed) attempt([this] { files_.write_summary(); });
+    if (options_.with_report && !is_write_failure_ && !report(files_.folder.path(), services_.console) &&
+        exit_status_ == exit_done) {
+      exit_status_ = exit_solve_failed;
+    }
+    return {exit_status_, std::move(files_.summary), std::move(figures_), is_write_failure_};
   }
 
  private:
@@ -123,13 +135,28 @@ class Run {
   void attempt(const Work& work) {
     try {
       work();
+    } catch (const Stopped&) {
+      interrupt();
+    } catch (const storage::WriteError&) {
+      is_write_failure_ = true;
+      fail();
     } catch (...) {
-      if (files_.summary.status == results::Status::failed) return;
-      const Failure failure = current_failure();
-      files_.summary.status = results::Status::failed;
-      files_.summary.error = failure.message;
-      exit_status_ = failure.exit_status;
+      fail();
     }
+  }
+
+  void fail() {
+    if (files_.summary.status == results::Status::failed) return;
+    const Failure failure = current_failure();
+    files_.summary.status = results::Status::failed;
+    files_.summary.error = failure.message;
+    exit_status_ = failure.exit_status;
+  }
+
+  void interrupt() {
+    if (!is_running()) return;
+    files_.summary.status = results::Status::interrupted;
+    exit_status_ = 128 + stop_.signal();
   }
 
   void start() {
@@ -139,9 +166,13 @@ class Run {
     if (saved_) {
       summary = saved_->summary;
       summary.tables.clear();
-      summary.resumed_at = saved_->state.empty() ? 0 : saved_->state.at("time").at(0);
+      const auto time = saved_->state.find("time");
+      const results::TableSummary& table = saved_->summary.tables.back();
+      summary.resumed_at = time == saved_->state.end() ? 0 : time->second.at(0);
       services_.console.say(
-          fmt::format("Resuming {} at {:g} s", saved_->summary.tables.back().name, *summary.resumed_at));
+          table.analysis == "tran" && !table.complete
+              ? fmt::format("Resuming {} at {:g} s", table.name, *summary.resumed_at)
+              : fmt::format("Resuming {} after {}", table.name, count_text(table.rows, "point")));
     } else if (options_.resume) {
       services_.console.say("There is no checkpoint, so the run begins at the start.");
     }
@@ -164,8 +195,9 @@ class Run {
 
   void note_warnings() {
     std::vector<std::string>& all = files_.summary.warnings;
+    std::unordered_set<std::string> known(all.begin(), all.end());
     for (const std::string& message : services_.warnings.messages()) {
-      if (std::find(all.begin(), all.end(), message) == all.end()) all.push_back(message);
+      if (known.insert(message).second) all.push_back(message);
     }
   }
 
@@ -179,15 +211,12 @@ class Run {
   }
 
   void solve_point(std::size_t point) {
-    const System& system = simulation_.system(point);
+    const System& system = prepare_point(point);
     const std::vector<Analysis>& analyses = system.deck().analyses;
     const std::vector<std::string> names = table_names(analyses, simulation_, point);
-    const std::map<std::string, double> stepped = announce(point);
+    const std::map<std::string, double> stepped = stepped_values(point);
     circuit::Measurements measurements(system.deck().measures);
     figures_.clear();
-    if (const Stopwatch building; prepare_models(system.loaded(), point, services_.console)) {
-      files_.summary.seconds["models"] += building.seconds();
-    }
     for (std::size_t i = 0; i < analyses.size() && is_running(); ++i) {
       files_.summary.tables.push_back({.name = names[i], .analysis = name_of(analyses[i]), .step = stepped});
       solve_table(system.serving(analyses[i]), analyses[i], measurements);
@@ -197,18 +226,39 @@ class Run {
     if (simulation_.is_stepped() && is_running()) add_step_row(point);
   }
 
-  std::map<std::string, double> announce(std::size_t point) {
-    if (!simulation_.is_stepped()) return {};
+  const System& prepare_point(std::size_t point) {
+    try {
+      const System& system = simulation_.system(point);
+      announce(point);
+      if (const Stopwatch building; prepare_models(system.loaded(), point, services_.console)) {
+        files_.summary.seconds["models"] += building.seconds();
+      }
+      return system;
+    } catch (const Stopped&) {
+      const std::size_t tables = files_.summary.tables.size();
+      checkpoints_.begin_table([this] { return files_.summary; });
+      if (tables > 0 && (!saved_ || tables >= saved_->summary.tables.size()) && checkpoints_.is_due())
+        checkpoints_.save({});
+      throw;
+    }
+  }
+
+  std::map<std::string, double> stepped_values(std::size_t point) const {
     const circuit::Steps& steps = simulation_.steps();
     std::map<std::string, double> values;
+    for (std::size_t i = 0; i < steps.names.size(); ++i) values[steps.names[i]] = steps.points[point][i];
+    return values;
+  }
+
+  void announce(std::size_t point) {
+    if (!simulation_.is_stepped()) return;
+    const circuit::Steps& steps = simulation_.steps();
     std::vector<std::string> texts;
-    for (std::size_t i = 0; i < steps.names.size(); ++i) {
-      values[steps.names[i]] = steps.points[point][i];
+    texts.reserve(steps.names.size());
+    for (std::size_t i = 0; i < steps.names.size(); ++i)
       texts.push_back(fmt::format("{} = {:g}", steps.names[i], steps.points[point][i]));
-    }
     services_.console.say(
         fmt::format("step {} of {}: {}", point + 1, steps.points.size(), fmt::join(texts, ", ")));
-    return values;
   }
 
   // The same table in the checkpoint, if that had reached it.
@@ -220,7 +270,8 @@ class Run {
   void solve_table(const System& system, const Analysis& analysis, circuit::Measurements& measurements) {
     results::TableSummary& table = files_.summary.tables.back();
     const results::TableSummary* earlier = earlier_table();
-    const State* state = earlier != nullptr && !saved_->state.empty() ? &saved_->state : nullptr;
+    const State* state =
+        earlier != nullptr && !earlier->complete && !saved_->state.empty() ? &saved_->state : nullptr;
     TableRecorder recorder(system, analysis, files_, measurements, services_.console, checkpoints_, state);
     if (earlier != nullptr && earlier->complete) {
       recorder.begin(analysis, coupling::check_analysis(system.network(), analysis, system.options()));
@@ -229,7 +280,8 @@ class Run {
     } else {
       solve(system, rest_of(analysis, earlier), recorder);
       if (table.complete) keep_measures(measurements, table);
-      if (table.analysis == "op" || table.analysis == "dc") keep_findings(system, table);
+      if (table.analysis == "op" || table.analysis == "dc")
+        record_findings(system, state, table, files_.folder);
       if (table.complete) warn_of_collapse(system, analysis);
     }
     if (table.complete && table.analysis == "op") keep_operating_point(recorder);
@@ -257,14 +309,18 @@ class Run {
     });
     tally.interrupted = !recorder.keep_going(0);
     if (!tally.interrupted) {
-      attempt([&] { coupling::run_analysis(system.network(), analysis, system.options(), recorder, tally); });
+      attempt([&] {
+        try {
+          coupling::run_analysis(system.network(), analysis, system.options(), recorder, tally);
+        } catch (const Stopped&) {
+          recorder.save_for_stop();
+          throw;
+        }
+      });
     }
     if (is_running() && !tally.interrupted) attempt([&] { recorder.audit(); });
     attempt([&] { recorder.end(); });
-    if (tally.interrupted && is_running()) {
-      files_.summary.status = results::Status::interrupted;
-      exit_status_ = 128 + stop_.signal();
-    }
+    if (tally.interrupted) interrupt();
     table.complete = is_running();
     table.seconds = recorder.seconds();
     files_.summary.seconds["analyses"] += table.seconds;
@@ -311,24 +367,6 @@ class Run {
     steps_file_.add(row);
   }
 
-  // Pull-in voltages and capacitances count as measures.
-  void keep_findings(const System& system, results::TableSummary& table) {
-    for (const PlacedDevice& placed : system.devices()) {
-      const fem::Findings found = placed.device->findings();
-      for (const auto& [name, value] : found.figures) {
-        const bool is_of_one_point = name.find(".capacitance.") != std::string::npos;
-        if (is_of_one_point ? table.analysis == "op" && table.complete : true)
-          table.measurements.push_back({lower_case(name), value});
-      }
-      if (found.unstable_branch.empty()) continue;
-      results::CsvWriter file(files_.folder);
-      file.begin({.name = results::file_name_part(series_name(placed, table.name)) + ".unstable",
-                  .columns = found.branch_columns});
-      for (const std::vector<double>& row : found.unstable_branch) file.append(row);
-      file.end();
-    }
-  }
-
   Simulation& simulation_;
   Services& services_;
   RunOptions options_;
@@ -339,13 +377,20 @@ class Run {
   FigureTable steps_file_;
   std::vector<Figure> figures_;
   int exit_status_ = exit_done;
+  bool is_write_failure_ = false;
 };
 
 }  // namespace
 
 Outcome run_into(const std::filesystem::path& folder, Simulation& simulation, Services& services,
                  RunOptions options) {
+  std::optional<KeptInputs> inputs;  // each point of a .step reads them again
+  if (simulation.is_stepped()) {
+    inputs.emplace();
+    for (const std::filesystem::path& file : simulation.inputs().paths()) keep_input(file);
+  }
   simulation.check();
+  simulation.system(0).require_memory();
   return Run(folder, simulation, services, options).go();
 }
 
@@ -353,10 +398,21 @@ void report(const std::filesystem::path& folder) {
   try {
     results::write_report(folder);
   } catch (const std::runtime_error& error) {
-    const std::string message = error.what();
-    warn({}, "there is no report: " + message.substr(0, message.find('\n')),
-         "`curie report` makes it later.");
+    warn_of_no_report(error);
   }
+}
+
+bool report(const std::filesystem::path& folder, Console& console) {
+  try {
+    results::write_report(folder);
+  } catch (const storage::WriteError& error) {
+    console.complain(
+        fmt::format("{}\n  Only the report is missing: `curie report` makes it later.", error.what()));
+    return false;
+  } catch (const std::runtime_error& error) {
+    warn_of_no_report(error);
+  }
+  return true;
 }
 
 }  // namespace curie::app

@@ -2,6 +2,8 @@
 
 #include <fstream>
 
+#include "results/field_series.hpp"
+
 namespace curie::app {
 namespace {
 
@@ -13,12 +15,18 @@ std::vector<std::string> all_files(const std::vector<std::string>& tables, std::
   return names;
 }
 
+// Before any write that may fail.
+results::ResultFolder& with_whole_indexes(results::ResultFolder& folder) {
+  results::FieldSeries::close_kept(folder);
+  return folder;
+}
+
 }  // namespace
 
 RunFiles::RunFiles(const std::filesystem::path& path, const std::vector<std::string>& tables,
                    std::vector<std::string> planned, results::ResultFolder::Sizes kept)
     : folder(path, all_files(tables, std::move(planned)), std::move(kept)),
-      summary_file(folder),
+      summary_file(with_whole_indexes(folder)),
       waveforms(folder),
       events(folder),
       equations(folder) {}

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include "app/recording/findings.hpp"
 #include "app/simulation/columns.hpp"
+#include "core/stop.hpp"
 #include "results/saved_table.hpp"
 
 namespace curie::app {
@@ -65,6 +67,11 @@ void TableRecorder::begin(const Analysis& /*rest*/, const std::vector<std::strin
   }
   auditor_.emplace(system_, analysis_, columns);
   if (files_.folder.is_kept(table_.name + ".csv")) take_up_kept_rows(columns.size());
+  if (saved_ != nullptr && !auditor_->resume(*saved_)) {
+    log({table_.analysis, row_.empty() ? 0 : row_.front(), "resume", "", "",
+         "its checkpoint did not tell which diodes had conducted"});
+  }
+  has_begun_ = true;
 }
 
 void TableRecorder::take_up_kept_rows(std::size_t width) {
@@ -77,6 +84,7 @@ void TableRecorder::take_up_kept_rows(std::size_t width) {
          (!unsaved || unsaved->next(unsaved_row_))) {
     for (std::size_t i = 0; i < selected_.size(); ++i) row[selected_[i]] = row_[i];
     for (std::size_t i = 0; i < unsaved_.size(); ++i) row[unsaved_[i]] = unsaved_row_.at(i);
+    stop_if_asked();
     files_.waveforms.restore(row_);
     take(row);
   }
@@ -94,6 +102,7 @@ std::optional<double> TableRecorder::take(std::span<const double> row) {
 }
 
 void TableRecorder::record(std::span<const double> row, double /*progress*/) {
+  const Unstoppable whole_row;
   for (std::size_t i = 0; i < selected_.size(); ++i) row_[i] = row[selected_[i]];
   files_.waveforms.append(row_);
   if (!unsaved_.empty()) {
@@ -111,6 +120,7 @@ void TableRecorder::record(std::span<const double> row, double /*progress*/) {
 
 void TableRecorder::write_frames(double time) {
   const Stopwatch writing;
+  files_.waveforms.flush();  // frames are what fills a disk, and the rows before them should be on it
   for (Series& series : series_) {
     if (!series.placed.show_fields()) continue;
     fem::Device& device = *series.placed.device;
@@ -143,10 +153,10 @@ bool TableRecorder::keep_going(double progress) {
     table_.seconds = flushed_at_ = now;
     files_.flush();
   }
-  // A transient under way stops only once it has saved its state.
+  // An analysis under way stops only once it has saved its state.
   if (is_stepping_) return !checkpoints_.must_stop() || checkpoints_.is_due();
   if (saved_ == nullptr && checkpoints_.is_due()) {
-    if (table_.analysis == "ac" && auditor_) {
+    if (table_.analysis == "ac" && has_begun_) {
       keep_state({});
     } else if (!files_.folder.is_kept(table_.name + ".csv")) {
       checkpoints_.save_start_of_table();
@@ -161,24 +171,44 @@ bool TableRecorder::wants_state(int steps_to_exact) {
   const double now = clock_.seconds();
   // One slow step, such as the first with its factorisation, says nothing of those to come.
   quickest_step_ = std::min(quickest_step_, now - std::exchange(stepped_at_, now));
-  if (!checkpoints_.is_due()) return false;
+  if (!checkpoints_.is_due()) {
+    if (checkpoints_.wants_to_hold()) holding_.emplace();
+    return holding_.has_value();
+  }
   if (!due_since_) due_since_ = now;
   const double wait = now - *due_since_ + steps_to_exact * quickest_step_;
   return steps_to_exact == 0 || (checkpoints_.must_stop() ? wait > 0.3 : wait > 5 && !is_first);
 }
 
 void TableRecorder::keep_state(const State& state) {
+  State whole = state;
+  if (!state.empty() && auditor_) auditor_->add_to(whole);
+  if (std::holds_alternative<DcSweep>(analysis_)) add_findings_to_state(system_, saved_, whole);
   unsaved_file_.flush();
-  checkpoints_.save(state);
-  due_since_.reset();
+  if (const std::optional<Stopwatch> asked = std::exchange(holding_, std::nullopt)) {
+    checkpoints_.hold(whole, asked->seconds());
+  } else {
+    checkpoints_.save(whole);
+    due_since_.reset();
+  }
+}
+
+// The rows of an AC sweep are all that it needs to go on.
+void TableRecorder::save_for_stop() {
+  holding_.reset();
+  if (std::holds_alternative<AcSweep>(analysis_) && has_begun_ && checkpoints_.is_due()) {
+    keep_state({});
+  } else {
+    checkpoints_.save_what_is_held();
+  }
 }
 
 void TableRecorder::audit() {
   if (!auditor_) return;
+  const Unstoppable solved_already;
   Audit audit = auditor_->finish();
   table_.checks = std::move(audit.checks);
   table_.energy = std::move(audit.energy);
-  if (saved_ != nullptr) return;  // it has not seen what happened first
   for (Event& event : audit.events) {
     event.analysis = table_.analysis;
     log(event);

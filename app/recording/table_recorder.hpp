@@ -26,7 +26,7 @@ std::string series_name(const PlacedDevice& device, const std::string& table);
 class TableRecorder final : public Recorder {
  public:
   // It fills in the last table of the files' summary. `measurements` gets every column. Rows that the folder
-  // has kept are taken up again, and a transient goes on from `saved`.
+  // has kept are taken up again, and the analysis goes on from `saved`.
   TableRecorder(const System& system, const Analysis& analysis, RunFiles& files,
                 circuit::Measurements& measurements, Console& console, Checkpoints& checkpoints,
                 const State* saved);
@@ -38,8 +38,9 @@ class TableRecorder final : public Recorder {
   bool wants_state(int steps_to_exact) override;
   void keep_state(const State& state) override;
   const State* state_to_resume() const override { return saved_; }
-  void audit();  // of a whole analysis
-  void end();    // also after a failure
+  void audit();          // of a whole analysis
+  void end();            // also after a failure
+  void save_for_stop();  // after the analysis was given up in the middle of a point
 
   const std::vector<std::string>& columns() const { return columns_; }
   const std::vector<double>& last_row() const { return row_; }
@@ -95,6 +96,9 @@ class TableRecorder final : public Recorder {
   fem::Device::Fields fields_kind_;
   std::list<Series> series_;
   Replays replays_;
+
+  bool has_begun_ = false;            // with all the rows that were kept
+  std::optional<Stopwatch> holding_;  // since a state was asked for that only waits in memory
 };
 
 }  // namespace curie::app

@@ -89,6 +89,8 @@ std::optional<Numbers> Search::evaluate(const Numbers& parameters, const Solve& 
     } catch (const InputError& error) {
       if (log_->solved() + log_->reused() == 0) throw;
       last_failure_ = error.what();
+    } catch (const storage::WriteError&) {
+      throw;  // the point is not to blame, and must not be logged as one that fails
     } catch (const SolveError& error) {
       last_failure_ = error.what();
     }

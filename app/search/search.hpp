@@ -5,6 +5,7 @@
 #include "app/process/signals.hpp"
 #include "app/recording/run.hpp"
 #include "cluster/optimizer.hpp"
+#include "core/kept_inputs.hpp"
 
 namespace curie::app {
 
@@ -54,6 +55,7 @@ class Search {
  private:
   Request request_at(const Numbers& parameters) const;
 
+  KeptInputs inputs_;
   Request request_;
   std::filesystem::path folder_;
   std::vector<Variable> variables_;

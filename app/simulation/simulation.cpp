@@ -6,6 +6,7 @@
 
 #include "app/process/version.hpp"
 #include "app/simulation/parameter_checks.hpp"
+#include "core/stop.hpp"
 #include "core/text.hpp"
 
 namespace curie::app {
@@ -45,6 +46,7 @@ std::vector<std::string> Simulation::stepped_overrides(std::size_t point) const 
 
 const System& Simulation::system(std::size_t point) {
   if (system_ && point == point_) return *system_;
+  stop_if_asked();
   system_.reset();
   if (std::vector<std::string> stepped = stepped_overrides(point); stepped != stepped_) {
     std::vector<std::string> overrides = request_.overrides;
@@ -56,7 +58,7 @@ const System& Simulation::system(std::size_t point) {
     stepped_ = std::move(stepped);
   }
   point_ = point;
-  return system_.emplace(*case_, read_deck_of(*case_, point), request_.split, request_.foreign);
+  return system_.emplace(*case_, read_deck_of(*case_, point, &steps_), request_.split, request_.foreign);
 }
 
 // From the last point to the first, which is then at hand for a run.

@@ -24,6 +24,12 @@ std::vector<std::string> pin_names(const DeviceType& type) {
 
 bool is_noise(const Analysis& analysis) { return std::holds_alternative<NoiseSweep>(analysis); }
 
+bool has_small_signals(const circuit::Deck& deck) {
+  return std::ranges::any_of(deck.analyses, [](const Analysis& analysis) {
+    return is_noise(analysis) || std::holds_alternative<AcSweep>(analysis);
+  });
+}
+
 std::vector<Step::Kind> kinds_of_steps(const Analysis& analysis) {
   const auto* transient = std::get_if<Transient>(&analysis);
   if (transient == nullptr) return {Step::Kind::operating_point};
@@ -39,10 +45,10 @@ Counters PlacedDevice::counters() const {
 
 bool PlacedDevice::show_fields() const { return models == nullptr || models->show_fields(); }
 
-circuit::Deck read_deck_of(const Case& loaded, std::size_t point) {
+circuit::Deck read_deck_of(const Case& loaded, std::size_t point, const circuit::Steps* known) {
   if (!loaded.deck) return {.analyses = {OperatingPoint{}}};
 
-  circuit::DeckRequest request{.parameters = loaded.file.parameters(), .step = point};
+  circuit::DeckRequest request{.parameters = loaded.file.parameters(), .step = point, .known_steps = known};
   for (const DeviceType& type : loaded.devices) request.externals[type.name] = pin_names(type);
   read_equations_into(*loaded.models, request);
   circuit::Deck deck = circuit::read_deck(loaded.deck, request);
@@ -80,8 +86,21 @@ double System::memory() const {
   double bytes = 0;
   for (const circuit::Circuit* circuit : circuits_)
     bytes += bytes_per_entry * static_cast<double>(circuit->size().matrix_entries);
-  for (const PlacedDevice& placed : devices_) bytes += placed.type->model->size().memory;
+  std::map<const DeviceType*, fem::DeviceSize> sizes;
+  for (const PlacedDevice& placed : devices_) {
+    if (!sizes.contains(placed.type)) sizes[placed.type] = placed.type->model->size();
+    bytes += has_small_signals(deck_) ? sizes[placed.type].harmonic_memory : sizes[placed.type].memory;
+  }
   return bytes;
+}
+
+// One with other models may never be assembled, and is asked when it is.
+void System::require_memory() const {
+  std::set<const DeviceType*> asked;
+  for (const PlacedDevice& placed : devices_) {
+    if (placed.models == nullptr && asked.insert(placed.type).second)
+      placed.type->model->require_memory(has_small_signals(deck_));
+  }
 }
 
 void System::place_alone(const DeviceType& type) {

@@ -24,7 +24,7 @@ struct PlacedDevice {
 };
 
 // The deck of a case at one point of its .step; without a netlist, one that asks for an operating point.
-circuit::Deck read_deck_of(const Case& loaded, std::size_t point);
+circuit::Deck read_deck_of(const Case& loaded, std::size_t point, const circuit::Steps* known = nullptr);
 
 class System {
  public:
@@ -39,7 +39,8 @@ class System {
   const std::vector<const circuit::Circuit*>& circuits() const { return circuits_; }
   coupling::Options options() const { return {case_.coupling, deck_.netlist.options.reltol}; }
 
-  double memory() const;  // bytes that a solve adds to what is loaded, by estimate
+  double memory() const;        // bytes that a solve adds to what is loaded, by estimate
+  void require_memory() const;  // throws a SolveError if a device that is sure to be solved would not fit
 
   // Noise is taken over the whole circuit, so a deck that is cut and has .noise comes with an uncut twin.
   const System* uncut() const { return uncut_.get(); }

@@ -9,6 +9,17 @@
 namespace curie::behavior::syntax {
 namespace {
 
+void require_few_brackets(std::string_view expression, const SourceLocation& where) {
+  constexpr int deepest = 100;
+  int depth = 0;
+  for (const char c : expression) {
+    depth += c == '(' || c == '{' ? 1 : c == ')' || c == '}' ? -1 : 0;
+    if (depth <= deepest) continue;
+    throw InputError(where, fmt::format("brackets are nested too deeply, over {} levels", deepest),
+                     "Give names to the parts of this expression.");
+  }
+}
+
 constexpr std::string_view blanks = " \t\n";
 
 bool starts_name(char c) { return (c >= 'a' && c <= 'z') || c == '_'; }
@@ -121,6 +132,7 @@ Expression Cursor::expression() {
   const SourceLocation where = place(start, rest.size());
   std::size_t length = 0;
   Expression result = parse_leading_expression(rest, where, length);
+  require_few_brackets(rest.substr(0, length), where);
   if (rest.find('\n') < length) relocate(result, start, where.column);
   at_ += length;
   return result;

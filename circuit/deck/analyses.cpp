@@ -158,8 +158,7 @@ Transient read_transient(CardReader& card, Options& options) {
 
 }  // namespace
 
-Sweep read_sweep(CardReader& card, const Scope& scope) {
-  std::optional<double> base = read_base(card);
+static Sweep read_target(CardReader& card, const Scope& scope) {
   Sweep sweep{{}, card.next_is("param")};
   for (const char* type : {"npn", "pnp", "nmos", "pmos", "njf", "pjf", "d", "res", "cap", "ind"}) {
     if (sweep.of_parameter || scope.has_parameter(type) || !card.next_is(type)) continue;
@@ -171,6 +170,17 @@ Sweep read_sweep(CardReader& card, const Scope& scope) {
   if (sweep.axis.name == "temper") sweep.axis.name = "temp";
   sweep.of_parameter =
       (sweep.of_parameter || scope.has_parameter(sweep.axis.name)) && sweep.axis.name != "temp";
+  return sweep;
+}
+
+Sweep read_swept_name(CardReader& card, const Scope& scope) {
+  read_base(card);
+  return read_target(card, scope);
+}
+
+Sweep read_sweep(CardReader& card, const Scope& scope) {
+  const std::optional<double> base = read_base(card);
+  Sweep sweep = read_target(card, scope);
   if (card.next_is("list")) {
     sweep.axis.values = {card.next_number("a value")};
     while (const std::optional<double> value = card.next_number()) sweep.axis.values.push_back(*value);

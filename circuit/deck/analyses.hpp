@@ -17,5 +17,6 @@ struct Sweep {
   bool of_parameter = false;
 };
 Sweep read_sweep(CardReader& card, const Scope& scope);
+Sweep read_swept_name(CardReader& card, const Scope& scope);  // and leaves the values unread
 
 }  // namespace curie::circuit

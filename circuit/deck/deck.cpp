@@ -72,7 +72,7 @@ Deck read_deck(const std::shared_ptr<const SourceFile>& file, const DeckRequest&
   hierarchy->devices = request.externals;
   hierarchy->equation_models = std::move(list.equation_models);
   for (const auto& [name, value] : request.parameters) hierarchy->overrides[lower_case(name)] = value;
-  const Stepping stepping = choose_step(*hierarchy, request.step);
+  const Stepping stepping = choose_step(*hierarchy, request.step, request.known_steps);
 
   Deck deck{.title = std::move(list.title), .steps = stepping.steps, .files = std::move(list.files)};
   Netlist& netlist = deck.netlist;

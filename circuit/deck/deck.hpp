@@ -16,6 +16,8 @@ namespace curie::circuit {
 // Things that an X line may place and that are not subcircuits, each with the names of its pins.
 using Externals = std::map<std::string, std::vector<std::string>>;
 
+struct Steps;
+
 // Names may be in any letter case.
 struct DeckRequest {
   std::map<std::string, double> parameters;  // they win over the top level's .param
@@ -24,6 +26,10 @@ struct DeckRequest {
 
   // Reads an included .eq file, and returns its models. Their instances may have arguments.
   std::function<Externals(const std::filesystem::path& path, const SourceLocation& named_at)> read_equations;
+
+  // From an earlier reading. Deck::steps then has no points, since to list them would take longer than a
+  // short run.
+  const Steps* known_steps = nullptr;
 };
 
 // The grid of all .step cards, and of a .temp card with several values. The first name changes fastest.

@@ -226,13 +226,13 @@ class Flattener {
   static void check_nesting(const Instance& instance, const Definition& definition, const Scope& caller) {
     int depth = 0;
     for (const Scope* outer = &caller; outer != nullptr; outer = outer->caller()) {
-      if (&outer->definition() != &definition && ++depth < deepest) continue;
+      if (&outer->definition() != &definition && ++depth <= deepest) continue;
       std::string cycle = definition.name;
       for (const Scope* link = &caller; link != outer->caller(); link = link->caller()) {
         cycle.insert(0, link->definition().name + " -> ");
       }
       throw InputError(instance.where,
-                       depth < deepest
+                       depth <= deepest
                            ? fmt::format("the subcircuit {} contains itself: {}", definition.name, cycle)
                            : fmt::format("subcircuits are nested too deeply, over {} levels", deepest),
                        "Remove one of these instances.");

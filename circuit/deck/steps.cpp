@@ -36,7 +36,7 @@ void add_axis(Steps& steps, const DcSweep::Axis& axis) {
 
 }  // namespace
 
-Stepping choose_step(Hierarchy& hierarchy, std::size_t point) {
+Stepping choose_step(Hierarchy& hierarchy, std::size_t point, const Steps* known) {
   Stepping stepping;
   std::vector<Sweep> sweeps;
   // A scope of its own, since the real one must not resolve a parameter before it has its stepped value.
@@ -45,20 +45,25 @@ Stepping choose_step(Hierarchy& hierarchy, std::size_t point) {
     const std::string word = card->text[0] == '.' ? keyword(*card) : "";
     if (word != ".step" && word != ".temp") continue;
     CardReader reader(*card, scope, word, 1);
+    if (known != nullptr && word == ".step") {
+      sweeps.push_back(read_swept_name(reader, scope));
+      continue;
+    }
     Sweep sweep = word == ".step" ? read_sweep(reader, scope) : read_temperatures(reader);
     reader.finish();
     if (word == ".temp" && sweep.axis.values.size() == 1) {
       stepping.kelvin = kelvin_of(sweep.axis.values[0], sweep.axis.where);
     } else {
-      add_axis(stepping.steps, sweep.axis);
+      if (known == nullptr) add_axis(stepping.steps, sweep.axis);
       sweeps.push_back(std::move(sweep));
     }
   }
   hierarchy.plain_models.clear();
+  if (known != nullptr) stepping.steps.names = known->names;
 
   for (std::size_t i = 0; i < sweeps.size(); ++i) {
     const DcSweep::Axis& axis = sweeps[i].axis;
-    const double value = stepping.steps.points.at(point)[i];
+    const double value = (known != nullptr ? *known : stepping.steps).points.at(point).at(i);
     if (axis.name == "temp") {
       stepping.kelvin = kelvin_of(value, axis.where);
     } else if (!sweeps[i].of_parameter) {

@@ -12,7 +12,7 @@ struct Stepping {
 };
 
 // Reads the top level's cards, and puts the values of one point into the hierarchy.
-Stepping choose_step(Hierarchy& hierarchy, std::size_t point);
+Stepping choose_step(Hierarchy& hierarchy, std::size_t point, const Steps* known = nullptr);
 
 // Throws an InputError for a stepped element or model that the netlist does not have.
 void check_targets(const Stepping& stepping, const Netlist& netlist);

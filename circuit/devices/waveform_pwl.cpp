@@ -6,6 +6,7 @@
 
 #include "circuit/deck/cards.hpp"
 #include "circuit/devices/waveform.hpp"
+#include "core/number_marks.hpp"
 #include "core/text.hpp"
 
 namespace curie::circuit {
@@ -77,20 +78,48 @@ class PiecewiseLinear final : public Waveform {
   double delay_, loop_start_, period_, repeats_;
 };
 
-// Where semicolons or tabs part the columns, a comma is a decimal comma.
+// Where semicolons or tabs part the columns, or in quotes, a comma is a part of a number.
+char separator_of(std::string_view line) {
+  if (line.find(",\t") != std::string::npos) return ',';
+  return line.find(';') != std::string::npos ? ';' : line.find('\t') != std::string::npos ? '\t' : ',';
+}
+
 std::vector<std::string> fields_of(std::string_view line) {
-  std::string text(line);
-  const bool decimal_comma =
-      text.find_first_of(";\t") != std::string::npos && text.find(",\t") == std::string::npos;
-  for (char& c : text) {
-    if (c == ',' && decimal_comma) c = '.';
-    if (c == ',' || c == ';' || c == '\t' || c == '"') c = ' ';
+  const char separator = separator_of(line);
+  std::vector<std::string> cells(1);
+  bool is_quoted = false;
+  for (const char c : line) {
+    if (c == '"') {
+      is_quoted = !is_quoted;
+    } else if (!is_quoted && (c == separator || c == ';' || c == '\t')) {
+      cells.emplace_back();
+    } else {
+      cells.back() += c;
+    }
   }
+  std::erase_if(cells, [](const std::string& cell) { return trim(cell).empty(); });
   std::vector<std::string> fields;
-  for (const std::string_view field : split(text, ' ')) {
-    if (!field.empty()) fields.emplace_back(field);
+  for (const std::string& cell : cells) {
+    // A space is a thousands mark only where something else parts the columns.
+    const bool is_one = cells.size() > 1 && NumberMarks::is_number(trim(cell));
+    for (const std::string_view field : is_one ? std::vector{trim(cell)} : split(cell, ' ')) {
+      if (!field.empty()) fields.emplace_back(field);
+    }
   }
   return fields;
+}
+
+bool is_data(std::string_view line) { return !trim(line).empty() && trim(line).find_first_of("#*") != 0; }
+
+NumberMarks marks_of(const std::vector<std::string_view>& lines) {
+  const auto last = std::find_if(lines.rbegin(), lines.rend(), is_data);
+  NumberMarks marks(last == lines.rend() ? ',' : separator_of(trim(*last)));
+  for (const std::string_view line : lines) {
+    const std::vector<std::string> fields = fields_of(is_data(line) ? trim(line) : "");
+    if (fields.size() != 2 || !std::ranges::all_of(fields, NumberMarks::is_number)) continue;
+    for (std::size_t i = 0; i < fields.size(); ++i) marks.note(i, fields[i]);
+  }
+  return marks;
 }
 
 Points read_file(const std::string& name, const SourceLocation& named_at) {
@@ -98,12 +127,16 @@ Points read_file(const std::string& name, const SourceLocation& named_at) {
   Points points;
   int number = 0;
   bool time_is_last = false;
-  for (const std::string_view line : split(file->text, '\n')) {
+  const std::vector<std::string_view> lines = split(file->text, '\n');
+  NumberMarks marks = marks_of(lines);
+  for (const std::string_view line : lines) {
     const auto where = [&, line_number = ++number] {
       return SourceLocation{file, line_number, 1, static_cast<int>(line.size())};
     };
     std::vector<std::string> fields = fields_of(trim(line));
-    if (fields.empty() || trim(line).find_first_of("#*") == 0) continue;
+    if (fields.empty() || !is_data(line)) continue;
+    for (std::size_t i = 0; i < fields.size() && fields.size() == 2; ++i)
+      fields[i] = marks.plain(i, fields[i], where());
     if (time_is_last) std::reverse(fields.begin(), fields.end());
     const std::optional<double> time = parse_spice_number(fields.front());
     const std::optional<double> value = parse_spice_number(fields.back());

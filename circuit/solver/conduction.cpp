@@ -45,6 +45,11 @@ void Conduction::observe(double time, const std::vector<double>& x) {
   time_ = time;
 }
 
+void Conduction::archive(Archive& archive) {
+  archive(start_, time_);
+  for (Diode& diode : diodes_) archive(diode.voltage, diode.highest, diode.levels);
+}
+
 std::vector<Event> Conduction::events(const Equations& equations) const {
   std::vector<Event> found;
   const Layout& layout = equations.layout();

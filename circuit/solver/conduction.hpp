@@ -2,6 +2,7 @@
 #pragma once
 
 #include "circuit/solver/equations.hpp"
+#include "core/archive.hpp"
 #include "core/event.hpp"
 
 namespace curie::circuit {
@@ -16,11 +17,16 @@ class Conduction {
   void observe(double time, const std::vector<double>& x);
   std::vector<Event> events(const Equations& equations) const;  // it evaluates the diodes
 
+  bool has_diodes() const { return !diodes_.empty(); }
+  void archive(Archive& archive);
+
  private:
   struct Crossings {
     double first;
     double last;
     int count;
+
+    void archive(Archive& archive) { archive(first, last, count); }
   };
   struct Diode {
     int element;

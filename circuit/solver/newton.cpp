@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/stop.hpp"
+
 namespace curie::circuit {
 namespace {
 
@@ -68,6 +70,7 @@ Outcome Newton::solve(const Problem& problem, std::vector<double>& x, Evaluation
   bool has_moved = false;
 
   while (outcome.iterations++ < most_iterations) {
+    stop_if_asked();
     ++iterations_;
     const bool unsettled = evaluate(problem, x, guess) || guess == Evaluation::Guess::none;
     guess = Evaluation::Guess::iterated;

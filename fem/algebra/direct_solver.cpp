@@ -137,6 +137,7 @@ template <class Scalar>
 class DirectSolver : public LinearSolver<Scalar> {
  public:
   bool factorize(SystemMatrix<Scalar> matrix) override {
+    team::stop_if_asked();
     const bool is_new = !session_ || is_symmetric() != matrix.symmetric;
     if (is_new) session_.emplace(matrix.symmetric);
     const Entries<Scalar> entries(matrix, *session_);
@@ -145,6 +146,7 @@ class DirectSolver : public LinearSolver<Scalar> {
 
     int status = 0;
     for (int spare = 20; spare < 30000; spare *= 3) {
+      team::stop_if_asked();
       session_->set(Control::spare_workspace, spare);
       status = session_->run(Job::factorize);
       const bool lacks_workspace = status == -8 || status == -9 || status == -17 || status == -20;
@@ -156,6 +158,7 @@ class DirectSolver : public LinearSolver<Scalar> {
   }
 
   int solve(std::span<Scalar> owned) override {
+    team::stop_if_asked();
     const std::span<double> parts(reinterpret_cast<double*>(owned.data()),
                                   owned.size_bytes() / sizeof(double));
     std::vector<double> whole = team::gather(parts);

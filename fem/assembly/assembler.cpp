@@ -5,6 +5,8 @@
 #include <utility>
 
 #include <Eigen/Geometry>
+#include "core/stop.hpp"
+#include "fem/algebra/transposed.hpp"
 #include "fem/assembly/links.hpp"
 #include "fem/parallel/team.hpp"
 
@@ -23,18 +25,6 @@ Pattern incidence(const Unknowns& unknowns, const Terms& terms) {
     }
   }
   return table;
-}
-
-Pattern transposed(const Pattern& table, int columns) {
-  Pattern result{std::vector<int>(columns + 1), std::vector<int>(table.columns.size())};
-  for (const int column : table.columns) ++result.starts[column + 1];
-  std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-  std::vector<int> next = result.starts;
-  for (int row = 0; row < table.rows(); ++row) {
-    for (int k = table.starts[row]; k < table.starts[row + 1]; ++k)
-      result.columns[next[table.columns[k]]++] = row;
-  }
-  return result;
 }
 
 Pattern find_pattern(const Unknowns& unknowns, const Terms& terms) {
@@ -159,9 +149,10 @@ Sums Assembler::sum(const Terms& terms, const Inputs& inputs, Wanted wanted) con
   local.load_scale = inputs.load_scale;
   local.wants_tangent = wanted == Wanted::matrices_too;
   std::vector<Link> links;
+  const bool may_stop = team::rank() == 0;
   for (const Term* term : terms) {
     for (const int index : order_of_work(unknowns_.part(), *term, local.wants_tangent)) {
-      if (!sums.failure.empty()) break;
+      if (!sums.failure.empty() || (may_stop && must_stop())) break;
       const Element& element = term->elements[index];
       const int count = find_links(unknowns_, *term, element, links);
       local.index = index;
@@ -183,6 +174,7 @@ Sums Assembler::sum(const Terms& terms, const Inputs& inputs, Wanted wanted) con
         sums.failure = local.failure + " near " + unknowns_.part().place(element.nodes[0]);
     }
   }
+  team::stop_if_asked();
   sums.failure = team::first_of(std::move(sums.failure));
   return sums;
 }

@@ -15,6 +15,16 @@ struct SolverPlan {
 // only a bound, and one beyond the memory is a SolveError.
 SolverPlan plan_solver(const Model& model, const Pattern& pattern, bool wants_bytes);
 
+// From counts alone, in little more memory than the mesh takes.
+struct MemoryNeed {
+  SolverPlan real;
+  double harmonic_bytes = 0;
+};
+MemoryNeed estimate_memory(const Model& model);
+
+// Throws a SolveError, with the estimate, before the memory is filled.
+void require_memory(const Model& model, bool is_harmonic);
+
 // Complex systems are always factorised.
 template <class Scalar>
 std::unique_ptr<LinearSolver<Scalar>> make_solver(const Equations& equations);

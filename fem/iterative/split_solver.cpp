@@ -21,6 +21,13 @@ constexpr std::pair<Role, const char*> splits[] = {{Role::current, "current"},
                                                    {Role::gas, "gas"},
                                                    {Role::momentum, "momentum"}};
 
+PetscErrorCode has_ended(KSP solver, PetscInt iteration, PetscReal norm, KSPConvergedReason* reason,
+                         void* usual) {
+  const PetscErrorCode code = KSPConvergedDefault(solver, iteration, norm, reason, usual);
+  if (team::must_stop()) *reason = KSP_DIVERGED_ITS;
+  return code;
+}
+
 class SplitSolver : public LinearSolver<double> {
  public:
   explicit SplitSolver(const Model& model) : model_(model) {}
@@ -38,6 +45,10 @@ class SplitSolver : public LinearSolver<double> {
     check_petsc(KSPSetType(solver_, KSPFGMRES));
     check_petsc(KSPGMRESSetRestart(solver_, 50));
     check_petsc(KSPSetTolerances(solver_, tolerance, 0, PETSC_DEFAULT, most_iterations));
+    void* usual = nullptr;
+    check_petsc(KSPConvergedDefaultCreate(&usual));
+    check_petsc(KSPSetConvergenceTest(solver_, has_ended, usual, KSPConvergedDefaultDestroy));
+    team::stop_if_asked();
     split(matrix.scales);
     return true;
   }
@@ -50,6 +61,7 @@ class SplitSolver : public LinearSolver<double> {
     int iterations = 0;
     for (int round = 0; round < 4; ++round) {
       apply(residual, change, [&](Vec in, Vec out) { return KSPSolve(solver_, in, out); });
+      team::stop_if_asked();
       iterations += require_convergence();
       solution += change;
       apply(solution, change, [&](Vec in, Vec out) { return MatMult(matrix_, in, out); });

@@ -7,18 +7,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
-#include <fstream>
 
 #include "core/text.hpp"
+#include "fem/parallel/control_group.hpp"
 #include "fem/parallel/team.hpp"
 
 namespace curie::fem {
 namespace {
-
-double limit_in(const char* file) {
-  double bytes = 0;
-  return std::ifstream(file) >> bytes ? bytes : HUGE_VAL;
-}
 
 // Slurm's 0 stands for all.
 double number_in(const char* variable) {
@@ -36,11 +31,10 @@ double memory_of_team() {
   MPI_Comm_size(machine, &neighbours);
   MPI_Comm_free(&machine);
   constexpr double mebibyte = 1 << 20;
-  const double bytes = std::min(
-      {static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE),
-       limit_in("/sys/fs/cgroup/memory.max"), limit_in("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
-       mebibyte * number_in("SLURM_MEM_PER_NODE"),
-       mebibyte * number_in("SLURM_MEM_PER_CPU") * number_in("SLURM_CPUS_ON_NODE")});
+  const double bytes =
+      std::min({static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE), control_group_limit(),
+                mebibyte * number_in("SLURM_MEM_PER_NODE"),
+                mebibyte * number_in("SLURM_MEM_PER_CPU") * number_in("SLURM_CPUS_ON_NODE")});
   rlimit own{RLIM_INFINITY, RLIM_INFINITY};
   getrlimit(RLIMIT_AS, &own);
   return team::sum(std::min(bytes / neighbours, static_cast<double>(own.rlim_cur)));

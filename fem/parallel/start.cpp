@@ -2,6 +2,7 @@
 #include <deal.II/base/config.h>
 #include <dmumps_c.h>
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <cstdlib>
 #include <new>
@@ -24,8 +25,29 @@ void check_petsc(PetscErrorCode code) {
 namespace team {
 namespace {
 
+// One task of srun is alone, whatever plug-in it has, and so is each program that a shell in that task
+// starts.
 bool has_launcher() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") || std::getenv("PMIX_RANK") || std::getenv("PMI_RANK");
+  const auto is_one = [](const char* name) {
+    const char* value = std::getenv(name);
+    return value != nullptr && std::string_view(value) == "1";
+  };
+  if (std::getenv("OMPI_COMM_WORLD_SIZE")) return true;
+  if (std::getenv("PMI_SIZE")) return !is_one("PMI_SIZE");
+  return (std::getenv("PMIX_RANK") || std::getenv("PMI_RANK")) && !is_one("SLURM_STEP_NUM_TASKS");
+}
+
+// Inside a step of Slurm's, Open MPI insists on a process manager, and aborts if there is none.
+std::map<std::string, std::string> hide_launcher() {
+  std::map<std::string, std::string> hidden;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    const std::string_view text = *entry, name = text.substr(0, text.find('='));
+    const bool is_of_launcher = name.starts_with("SLURM_") || name.starts_with("PMI_") ||
+                                (name.starts_with("PMIX_") && !name.starts_with("PMIX_MCA_"));
+    if (is_of_launcher && name.size() < text.size()) hidden.emplace(name, text.substr(name.size() + 1));
+  }
+  for (const auto& entry : hidden) unsetenv(entry.first.c_str());
+  return hidden;
 }
 
 // A lone process needs no daemon and no network, and looking for them takes most of a second.
@@ -47,10 +69,13 @@ std::vector<const char*> set_lone_options() {
 }  // namespace
 
 void start() {
-  const std::vector<const char*> options = has_launcher() ? std::vector<const char*>{} : set_lone_options();
+  const bool is_alone = !has_launcher();
+  const auto options = is_alone ? set_lone_options() : std::vector<const char*>();
+  const auto hidden = is_alone ? hide_launcher() : std::map<std::string, std::string>();
   int threads = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &threads);
   for (const char* name : options) unsetenv(name);
+  for (const auto& [name, value] : hidden) setenv(name.c_str(), value.c_str(), 1);
 
   // Signals belong to the program, which keeps its results on Ctrl-C.
   check_petsc(PetscOptionsSetValue(nullptr, "-no_signal_handler", "true"));

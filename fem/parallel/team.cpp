@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "core/diagnostics.hpp"
+#include "core/stop.hpp"
 
 namespace curie::fem::team {
 namespace {
@@ -105,6 +106,34 @@ void scatter(std::span<const double> all, std::span<double> mine) {
   const Portions portions(mine.size());
   MPI_Scatterv(all.data(), portions.counts.data(), portions.starts.data(), MPI_DOUBLE, mine.data(),
                mine.size(), MPI_DOUBLE, 0, MPI_COMM_WORLD);
+}
+
+void hand_in(std::span<const std::byte> mine, const std::function<void(std::span<const std::byte>)>& take) {
+  constexpr std::size_t most = 1 << 30;  // MPI counts in an int
+  std::uint64_t size = mine.size();
+  std::vector<std::uint64_t> sizes(ranks());
+  MPI_Gather(&size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, 0, MPI_COMM_WORLD);
+  if (rank() > 0) {
+    for (std::size_t done = 0; done < size; done += most)
+      MPI_Ssend(&mine[done], std::min(most, size - done), MPI_BYTE, 0, 0, MPI_COMM_WORLD);
+    return;
+  }
+  take(mine);
+  std::vector<std::byte> bytes;
+  for (int other = 1; other < ranks(); ++other) {
+    bytes.resize(sizes[other]);
+    for (std::size_t done = 0; done < bytes.size(); done += most) {
+      MPI_Recv(&bytes[done], std::min(most, bytes.size() - done), MPI_BYTE, other, 0, MPI_COMM_WORLD,
+               MPI_STATUS_IGNORE);
+    }
+    take(bytes);
+  }
+}
+
+bool must_stop() { return max(rank() == 0 && curie::must_stop() ? 1 : 0) > 0; }
+
+void stop_if_asked() {
+  if (must_stop()) throw Stopped();
 }
 
 std::string first_of(std::string text) {

@@ -44,6 +44,13 @@ std::vector<double> join(std::span<const double> values);
 std::vector<double> gather(std::span<const double> values);
 void scatter(std::span<const double> all, std::span<double> mine);
 
+// On rank 0, calls `take` with the bytes of one rank after another. It must not throw.
+void hand_in(std::span<const std::byte> mine, const std::function<void(std::span<const std::byte>)>& take);
+
+// Whether rank 0 has been asked to stop; see core/stop.hpp. If so, the second throws Stopped on all ranks.
+bool must_stop();
+void stop_if_asked();
+
 // The text of the lowest rank that has one.
 std::string first_of(std::string text);
 

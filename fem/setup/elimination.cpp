@@ -53,8 +53,9 @@ std::vector<std::vector<int>> neighbours_of_vertices(const Model& model) {
   return neighbours;
 }
 
-// By node: the place of a vertex in METIS's order.
-std::vector<int> dissect(std::vector<std::vector<int>> neighbours) {
+}  // namespace
+
+std::vector<int> dissection_order(std::vector<std::vector<int>> neighbours) {
   std::vector<int> places(neighbours.size(), 0);
   std::vector<int> nodes;
   for (int node = 0; node < std::ssize(neighbours); ++node) {
@@ -80,8 +81,6 @@ std::vector<int> dissect(std::vector<std::vector<int>> neighbours) {
   return places;
 }
 
-}  // namespace
-
 std::vector<int> elimination_stages(const Model& model) {
   const auto is_tetrahedron = [](const BodyCell& cell) {
     return cell.element.shape == meshes::Shape::tetrahedron;
@@ -93,7 +92,7 @@ std::vector<int> elimination_stages(const Model& model) {
   }
   std::vector<std::vector<int>> neighbours = neighbours_of_vertices(model);
   std::vector<int> places;
-  team::together([&] { places = dissect(std::move(neighbours)); });
+  team::together([&] { places = dissection_order(std::move(neighbours)); });
   team::max(places);
 
   // A node meets no more nodes than any vertex that it lies between, so it goes with the first of those.

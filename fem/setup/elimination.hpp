@@ -11,4 +11,7 @@ namespace curie::fem {
 // hexahedra and prisms, where its own order leaves a quarter less fill. Collective.
 std::vector<int> elimination_stages(const Model& model);
 
+// By node: its place in METIS's nested dissection of a graph; 0 if it has no neighbour. Not collective.
+std::vector<int> dissection_order(std::vector<std::vector<int>> neighbours);
+
 }  // namespace curie::fem

@@ -6,8 +6,9 @@
 namespace curie::fem {
 
 const Equations& Blueprint::equations() {
-  if (!equations_) equations_.emplace(*model_);
-  return *equations_;
+  if (equations_) return *equations_;
+  if (!is_known_to_fit_) require_memory(false);
+  return equations_.emplace(*model_);
 }
 
 FactorCache& Blueprint::linear_factors() {
@@ -15,10 +16,15 @@ FactorCache& Blueprint::linear_factors() {
   return *linear_factors_;
 }
 
+void Blueprint::require_memory(bool is_harmonic) {
+  fem::require_memory(*model_, is_harmonic);
+  is_known_to_fit_ = true;
+}
+
 DeviceSize Blueprint::size() {
-  const Assembler assembler(*model_->unknowns, terms_of(model_->terms));
-  const SolverPlan plan = plan_solver(*model_, *assembler.pattern(), true);
-  return {model_->mesh_nodes, model_->mesh_cells, model_->layout().total(), plan.bytes, plan.iterative};
+  const MemoryNeed need = estimate_memory(*model_);
+  return {model_->mesh_nodes, model_->mesh_cells,  model_->layout().total(),
+          need.real.bytes,    need.real.iterative, need.harmonic_bytes};
 }
 
 }  // namespace curie::fem

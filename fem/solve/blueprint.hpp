@@ -15,11 +15,13 @@ class Blueprint {
   const Equations& equations();
   FactorCache& linear_factors();
   DeviceSize size();
+  void require_memory(bool is_harmonic);
 
  private:
   std::unique_ptr<const Model> model_;
   std::optional<Equations> equations_;
   std::optional<FactorCache> linear_factors_;
+  bool is_known_to_fit_ = false;
 };
 
 }  // namespace curie::fem

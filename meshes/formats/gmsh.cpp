@@ -13,6 +13,7 @@
 #include <cstring>
 
 #include "core/input_files.hpp"
+#include "core/kept_inputs.hpp"
 #include "core/text.hpp"
 #include "meshes/bytes.hpp"
 #include "meshes/formats/formats.hpp"
@@ -99,15 +100,18 @@ SourceLocation place_of(const Remark& remark, const SourceLocation& file) {
 }  // namespace
 
 Draft read_with_gmsh(const MeshRequest& request) {
+  const InputCopies copies;
+  const std::filesystem::path input = copies.copy_of(request.file);
   std::error_code ignored;
-  if (!std::filesystem::is_regular_file(request.file, ignored) || access(request.file.c_str(), R_OK) != 0) {
+  if (!std::filesystem::is_regular_file(input, ignored) || access(input.c_str(), R_OK) != 0) {
     read_bytes(request.file, request.named_at);  // says why
   }
-  std::vector<std::string> arguments{request.file.string()};
+  std::vector<std::string> arguments{input.string()};
   for (const auto& [name, value] : request.parameters) {
     arguments.insert(arguments.end(), {name, fmt::format("{:.17e}", value)});
   }
   const Outcome outcome = run_helper(arguments);
+  if (!copies.exist() && !changed_inputs().empty()) return read_with_gmsh(request);  // saved meanwhile
 
   const SourceLocation file{std::make_shared<SourceFile>(SourceFile{request.file.string()})};
   Reply reply;
@@ -117,10 +121,13 @@ Draft read_with_gmsh(const MeshRequest& request) {
   } catch (const std::length_error&) {
     report_silence(file, outcome.status);
   }
+  if (!reply.refusal.empty()) throw InputError(reply.refusal);
+  reply.error.file = copies.original_of(reply.error.file);
+  for (Remark& warning : reply.warnings) warning.file = copies.original_of(warning.file);
   if (!reply.error.cause.empty())
     throw InputError(place_of(reply.error, file), reply.error.cause, reply.error.remedy);
   for (const Remark& warning : reply.warnings) warn(place_of(warning, file), warning.cause, warning.remedy);
-  for (const std::string& input : reply.files) note_input(input);
+  for (const std::string& read : reply.files) note_input(copies.original_of(read));
   return {unpack(reply.mesh), std::move(reply.volumes), std::move(reply.groups), reply.repeats_for_groups};
 }
 

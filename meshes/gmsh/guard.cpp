@@ -70,6 +70,8 @@ std::FILE* open_input(const char* path, const char* mode) {
     return contents ? open_in_memory(*contents) : open_as_it_is(file.c_str(), mode);
   } catch (const Remark& remark) {
     send({remark});
+  } catch (const InputError& error) {
+    send({.refusal = error.what()});
   } catch (const std::exception&) {
     send({{"", 0, fmt::format("cannot read \"{}\"", name),
            "Check that you may read it, and that it fits in memory."}});

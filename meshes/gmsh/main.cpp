@@ -136,6 +136,8 @@ void bound_memory(const std::string& file) {
     send(read_file(arguments[0], inputs));
   } catch (const Remark& remark) {
     send({remark});
+  } catch (const InputError& error) {
+    send({.refusal = error.what()});
   } catch (const std::exception& error) {
     send({{"", 0, error.what(), ""}});
   }

@@ -25,6 +25,7 @@ struct Reply {
   std::vector<DraftGroup> groups;
   bool repeats_for_groups = false;
   std::vector<std::string> files;  // all that Gmsh read
+  std::string refusal;             // in place of `error`: the whole message of an InputError
 };
 
 template <class Archive>
@@ -35,7 +36,7 @@ void members(Archive& archive, Remark& remark) {
 template <class Archive>
 void members(Archive& archive, Reply& reply) {
   archive(reply.error, reply.warnings, reply.mesh, reply.volumes, reply.groups, reply.repeats_for_groups,
-          reply.files);
+          reply.files, reply.refusal);
 }
 
 // Writes the reply and ends the process.

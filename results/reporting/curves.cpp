@@ -7,6 +7,7 @@
 #include <complex>
 #include <numbers>
 
+#include "core/stop.hpp"
 #include "results/reporting/json_text.hpp"
 #include "results/summary.hpp"
 
@@ -16,6 +17,8 @@ namespace {
 constexpr std::size_t bytes_per_number = 11;  // a double in base 64
 constexpr std::size_t fewest_points = 1000;   // rather leave out curves than thin them further
 constexpr std::size_t most_points = 40'000;   // a browser draws these at once
+
+constexpr std::size_t rows_between_stops = 20'000;  // so that a short run gets its report after a stop too
 
 // Of each run of `stride` rows, it keeps the lowest and the highest point; and the two ends of the curve.
 class Thinner {
@@ -142,6 +145,7 @@ std::string curves_json(CsvReader& file, std::size_t bytes, const UnitOf& unit_o
   std::vector<Thinner> thinners(chosen.size(), Thinner(stride));
   std::size_t rows = 0;
   for (std::vector<double> row; rows < expected && file.next(row); ++rows) {
+    if ((rows + 1) % rows_between_stops == 0) stop_if_asked();
     for (std::size_t i = 0; i < chosen.size(); ++i)
       thinners[i].add(row[0], curves[chosen[i]].read(row, curves));
   }

@@ -23,6 +23,7 @@ namespace fs = std::filesystem;
 constexpr std::size_t curve_bytes = 2'800'000;
 constexpr std::size_t picture_bytes = 1'000'000;
 constexpr std::size_t sheet_bytes = 200'000;
+constexpr std::size_t summary_bytes = 300'000;
 constexpr std::size_t most_events = 1500;
 constexpr std::size_t most_tables = 48;
 constexpr std::size_t most_pictures = 4;
@@ -123,7 +124,7 @@ class PageData {
 
   void add_description(const SavedRun& run) {
     add("status", json_string(run.status));
-    add("summary", checked_json(run.folder / "summary.json"));
+    add("summary", abridged_summary(run.folder / "summary.json", summary_bytes, notes_));
     add("input", checked_json(run.folder / SavedRun::input_file));
   }
 
@@ -134,8 +135,10 @@ class PageData {
     if (count < run.tables.size())
       notes_.push_back(fmt::format("{} of the {} tables are plotted.", count, run.tables.size()));
     std::map<std::string, Happenings> happenings;
+    for (const TableSummary& table : std::span(run.tables).first(count)) happenings[table.name];
     run.for_each_event([&](const std::string& table, const Event& event) {
-      happenings[table].add(event, most_events / std::max<std::size_t>(count, 1));
+      if (const auto shown = happenings.find(table); shown != happenings.end())
+        shown->second.add(event, most_events / count);
     });
     std::vector<std::string> tables;
     for (const TableSummary& table : std::span(run.tables).first(count)) {
@@ -254,7 +257,7 @@ fs::path write_report(const fs::path& folder) {
   }
   enter_in_manifest(folder);
   fs::rename(draft, path, error);
-  if (error) throw write_error(path, error.value());
+  if (error) throw storage::WriteError(path, error.value());
   return path;
 }
 
