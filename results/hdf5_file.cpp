@@ -86,7 +86,8 @@ void Hdf5Writer::create_values(std::size_t chunk_rows) {
 
 void Hdf5Writer::write_pending() {
   if (pending_.empty()) return;
-  if (values_ < 0) create_values(chunk_rows_);
+  // A slow run has few rows at its first flush, and gets chunks to suit.
+  if (values_ < 0) create_values(std::clamp(pending_.size() / width_, (chunk_rows_ + 15) / 16, chunk_rows_));
   const hsize_t start[] = {stored_rows_, 0};
   const hsize_t count[] = {pending_.size() / width_, width_};
   const hsize_t size[] = {start[0] + count[0], width_};

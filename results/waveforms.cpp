@@ -16,7 +16,7 @@ constexpr const char* rawfile_name = "results.raw";
 constexpr const char* hdf5_name = "results.h5";
 
 // One format's failure does not cost the others their rows.
-void in_every(const std::vector<std::unique_ptr<TableWriter>>& formats, void (TableWriter::*store)()) {
+void in_every(std::span<const std::unique_ptr<TableWriter>> formats, void (TableWriter::*store)()) {
   std::exception_ptr failure;
   for (const auto& format : formats) {
     try {
@@ -65,6 +65,7 @@ void Waveforms::restore(std::span<const double> row) {
 }
 
 void Waveforms::flush() { in_every(formats_, &TableWriter::flush); }
+void Waveforms::flush_plain_files() { in_every(std::span(formats_).first(2), &TableWriter::flush); }
 void Waveforms::end() { in_every(formats_, &TableWriter::end); }
 
 }  // namespace curie::results

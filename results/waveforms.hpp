@@ -20,6 +20,7 @@ class Waveforms final : public TableWriter {
   void append(std::span<const double> row) override;
   void restore(std::span<const double> row);  // which a kept CSV file has already
   void flush() override;
+  void flush_plain_files();  // not the HDF5 file, whose chunks are chosen from the rows that it first gets
   void end() override;
 
  private:

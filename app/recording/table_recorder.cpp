@@ -120,7 +120,7 @@ void TableRecorder::record(std::span<const double> row, double /*progress*/) {
 
 void TableRecorder::write_frames(double time) {
   const Stopwatch writing;
-  files_.waveforms.flush();  // frames are what fills a disk, and the rows before them should be on it
+  files_.waveforms.flush_plain_files();  // frames are what fills a disk, so the rows go first
   for (Series& series : series_) {
     if (!series.placed.show_fields()) continue;
     fem::Device& device = *series.placed.device;

@@ -131,9 +131,9 @@ class FullDisk(Bench):
         self.curie("run", "case.toml", "-o", "whole")
         for name in (".vtu", ".pvtu", ".pvd"):
             rows, frames = self.assert_recovers(("case.toml", *ALWAYS), at=(name, 5))
-            self.assertGreaterEqual(min(rows), frames)
+            self.assertGreaterEqual(min(rows[:2]), frames)
             self.assertGreater(frames, 0)
-        self.assertGreater(self.assert_recovers(("case.toml",), kilobytes=20)[0][0], 0)
+        self.assertGreater(self.assert_recovers(("case.toml",), kilobytes=12)[0][0], 0)
 
     def test_fields_in_one_file(self):
         self.write_case(block((1000,) * 3, (2, 2, 2)), CUBE, DRIVE)
