@@ -41,6 +41,7 @@ int run_program(int argc, const char* const* argv) {
     console.complain(failure.message);
     status = failure.exit_status;
   }
+  if (status != exit_done) mark_stop_file();
   fields.finish(status);
   return status;
 }

@@ -95,7 +95,7 @@ DataTable::DataTable(const std::filesystem::path& path, const SourceLocation& na
   int number = 0;
   for (const std::string_view line : split(file->text, '\n')) {
     ++number;
-    if (line.find_first_not_of(",;\t \"") != std::string::npos && !trim(line).starts_with('#'))
+    if (line.find_first_not_of(",;\t \"") != std::string::npos && !is_table_comment(line))
       lines.emplace_back(line, number);
   }
   const char separator = lines.empty() ? ',' : separator_of(trim(lines.back().first));

@@ -66,12 +66,13 @@ std::string directives(const JobScript& job) {
 // MPI's kills its ranks a second after SIGTERM, but all pass on SIGUSR1. The file gives that its meaning.
 constexpr const char* preparation = R"(unset SLURM_CLUSTERS
 export {0}=$PWD/stop-$SLURM_JOB_ID
-rm -f "${0}"
+rm -f "${0}" "${0}{1}"
 near_limit=0
 child=
 trap 'near_limit=1; : >"${0}"; [[ -z $child ]] || kill -USR1 "$child"' USR1
 )";
 
+// After SIGUSR1, MPICH's launcher returns 0 whatever its ranks do, so curie marks the file.
 // One task of an array has the array's own number, which alone would requeue them all. A job that gets
 // nowhere is not queued for ever.
 constexpr const char* supervision = R"(
@@ -82,7 +83,8 @@ while kill -0 "$child" 2>/dev/null; do
   wait "$child"
   status=$?
 done
-rm -f "${1}"
+[[ -e ${1}{2} ]] && ((status == 0)) && status=1
+rm -f "${1}" "${1}{2}"
 if ((near_limit && status != 0 && ${{SLURM_RESTART_COUNT:-0}} < 200)); then
   scontrol requeue "{0}" && exit
 fi
@@ -135,7 +137,7 @@ void Resources::check() const {
 
 std::string JobScript::text() const {
   std::string script = "#!/bin/bash\n" + directives(*this) + "\n";
-  if (kind != Kind::gather) script += fmt::format(preparation, stop_file_variable);
+  if (kind != Kind::gather) script += fmt::format(preparation, stop_file_variable, obeyed_suffix);
   for (const std::string& line : resources.setup) script += line + "\n";
   script += fmt::format("export {}={}\n", input_root_variable, shell_words({input_root}));
   if (kind == Kind::gather) return script + shell_words(command) + " --gather\n";
@@ -146,7 +148,7 @@ std::string JobScript::text() const {
                               : fmt::format(" --share \"$SLURM_ARRAY_TASK_ID/{}\" &", array_tasks);
   script += fmt::format(supervision,
                         kind == Kind::array ? "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID" : "$SLURM_JOB_ID",
-                        stop_file_variable);
+                        stop_file_variable, obeyed_suffix);
   if (kind == Kind::run) script += fmt::format("echo \"$status\" >{}\n", exit_file);
   return script + "exit \"$status\"\n";
 }

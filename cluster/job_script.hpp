@@ -44,6 +44,7 @@ struct JobScript {
   static constexpr const char* exit_file = "exit-status";  // that a run leaves beside its script
   // It names a file that the script makes when the run must stop.
   static constexpr const char* stop_file_variable = "CURIE_STOP_FILE";
+  static constexpr const char* obeyed_suffix = ".obeyed";  // which a run that did not finish gives that file
 
   std::string text() const;
 };

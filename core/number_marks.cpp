@@ -76,6 +76,16 @@ std::optional<std::string> spelling(const Numeral& numeral, char decimal) {
 
 }  // namespace
 
+bool is_table_comment(std::string_view line) {
+  line = trim(line);
+  const std::string_view cell = line.substr(0, line.find_first_of(",;\t "));
+  const bool is_error =
+      cell == "#N/A" || cell == "#NV" ||
+      (cell.size() > 3 && cell.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1) == cell.size() - 1 &&
+       (cell.back() == '!' || cell.back() == '?'));
+  return line.starts_with('#') && !is_error;
+}
+
 bool NumberMarks::is_number(std::string_view cell) {
   const Numeral numeral = numeral_of(cell);
   return numeral.tail.find_first_of(" .,") == std::string::npos &&

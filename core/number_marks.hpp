@@ -39,4 +39,7 @@ class NumberMarks {
   bool has_warned_ = false;
 };
 
+// A line that starts with #, unless with a spreadsheet's error in place of a number, such as #DIV/0! or #N/A.
+bool is_table_comment(std::string_view line);
+
 }  // namespace curie

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <cstdio>
 #include <cstdlib>
 #include <ctime>
 #include <string_view>
@@ -21,6 +22,7 @@ std::atomic<bool> checkpoint_requested = false;
 std::atomic<double> received_at = 0;
 std::atomic<int> living_requests = 0;
 const char* stop_file = nullptr;
+std::string marked_stop_file;
 
 // Most steps end sooner, and then leave a state from which a run goes on to the last digit.
 constexpr double seconds_to_end_a_step = 2;
@@ -47,6 +49,7 @@ void note_checkpoint_request(int /*number*/) {
   } else if (living_requests > 0) {
     note_signal(SIGUSR2);
   } else {
+    mark_stop_file();
     _exit(128 + SIGUSR2);  // nothing is under way that could be saved
   }
   errno = earlier_error;
@@ -99,7 +102,12 @@ void forget_stop_requests() {
 
 void note_checkpoint_requests() {
   stop_file = std::getenv(cluster::JobScript::stop_file_variable);
+  if (stop_file != nullptr) marked_stop_file = std::string(stop_file) + cluster::JobScript::obeyed_suffix;
   handle(SIGUSR1, note_checkpoint_request);
+}
+
+void mark_stop_file() {
+  if (stop_file != nullptr) std::ignore = std::rename(stop_file, marked_stop_file.c_str());
 }
 
 bool take_checkpoint_request() { return checkpoint_requested && checkpoint_requested.exchange(false); }

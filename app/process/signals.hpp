@@ -33,6 +33,9 @@ void forget_stop_requests();
 void note_checkpoint_requests();
 bool take_checkpoint_request();
 
+// Tells a job script that has made its stop file that the work is not done.
+void mark_stop_file();
+
 // A launcher signals every rank. The others must go on serving until rank 0 has saved the results.
 void leave_stopping_to_rank_zero();
 

@@ -109,7 +109,9 @@ std::vector<std::string> fields_of(std::string_view line) {
   return fields;
 }
 
-bool is_data(std::string_view line) { return !trim(line).empty() && trim(line).find_first_of("#*") != 0; }
+bool is_data(std::string_view line) {
+  return !trim(line).empty() && !trim(line).starts_with('*') && !is_table_comment(line);
+}
 
 NumberMarks marks_of(const std::vector<std::string_view>& lines) {
   const auto last = std::find_if(lines.rbegin(), lines.rend(), is_data);

@@ -95,8 +95,8 @@ class Jobs(Bench):
         self.assertGreater(self.summary("out/points/stop=4")["resumed_at"], 0)
 
     def test_a_launcher_that_passes_on_only_sigusr1(self):
-        # As MPICH's does: SIGUSR2 ends it.
-        self.write("launch", '#!/bin/bash\n"$@" &\ntrap "kill -USR1 $!" USR1\nwait $!\nwait $!\n')
+        # As MPICH's does: SIGUSR2 ends it, and after SIGUSR1 its status is 0.
+        self.write("launch", '#!/bin/bash\n"$@" &\ntrap "kill -USR1 $!" USR1\nwait $!\nwait\n')
         (self.folder / "launch").chmod(0o755)
         self.write("pump.cir", PUMP.replace(".tran 10u 1.5", ".tran 10u 600"))
         launcher = self.folder / "launch"

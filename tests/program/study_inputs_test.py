@@ -112,6 +112,13 @@ class ThousandsMarks(Bench):
                 self.write_table(["time", "value"], rows)
                 self.assert_says(self.deck(deck, status=2), "table.csv:2", "thousands")
 
+    def test_an_error_of_a_spreadsheet_is_no_comment(self):
+        self.write("table.csv", "r,v\n# A note!\n1,1\n#DIV/0!,2\n3,3\n")
+        done = self.deck('V1 a 0 PWL FILE="table.csv"\nR1 a 0 1\n.tran 1 3', status=2)
+        self.assert_says(done, "table.csv:4")
+        self.write("case.cir", LOAD)
+        self.assert_says(self.curie("sweep", "case.cir", "--points", "table.csv", status=1), "#DIV/0!")
+
     def test_the_data_of_a_fit(self):
         self.write("deck.cir", "A divider\nV1 in 0 1\nR1 in out {top}\nR2 out 0 1\n.dc V1 0 1 1\n")
         self.write("case.toml", 'netlist = "deck.cir"\n[parameters]\ntop = 500\n'
