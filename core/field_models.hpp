@@ -38,6 +38,9 @@ class ReducedModel : public Participant {
 
   // Whether its harmonic response may stand in for the finite-element model's.
   virtual bool serves(double frequency) = 0;
+
+  // Its last response has failed on an obstacle.
+  virtual bool touches() const { return false; }
 };
 
 }  // namespace curie

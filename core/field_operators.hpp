@@ -67,7 +67,8 @@ struct FieldSums {
   Eigen::VectorXd storage;
   Eigen::MatrixXd stiffness;  // only from a sample, and only if they were asked for
   Eigen::MatrixXd damping;
-  std::string failure;  // why the state is impossible, if it is
+  std::string failure;   // why the state is impossible, if it is
+  bool touches = false;  // and that is so because it touches an obstacle, which only the mesh can follow
 };
 
 // The elements of the nonlinear terms, seen through a basis: states and sums are in its coordinates.

@@ -83,6 +83,9 @@ struct StepReview {
   std::optional<double> event_time;
   bool discontinuity = false;  // the step ends on a jump: restart the integrator
   double longest_next_step = std::numeric_limits<double>::infinity();
+  bool rings = false;  // something alternates from step to step, and should be damped
+  bool jolts =
+      false;  // a rate has changed abruptly, as at an impact: the last steps say nothing of its trend
 };
 
 // Named arrays that hold an accepted state whole. A name with a "~" marks values that the equations of motion

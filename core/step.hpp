@@ -38,6 +38,7 @@ struct Step {
   double relative_tolerance = 1e-3;  // the deck's RELTOL
 
   bool periodic = false;  // sources that repeat have always done so, and a short delay is a phase
+  bool damps = false;     // it is backward Euler only to damp ringing: no corner comes before it
 
   bool is_transient() const { return kind == Kind::transient; }
   int order() const { return method == Method::backward_euler ? 1 : 2; }

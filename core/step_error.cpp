@@ -51,7 +51,8 @@ double step_error(const Step& step, const FieldChange& change) {
   if (!change.vibrates || change.next == 0) return error;
   // The differences of a vibration grow by one factor from order to order, so two of them give its amplitude.
   const double amplitude = change.leading * std::pow(change.leading / change.next, step.order() + 1);
-  return std::min(error, cube(amplitude / (faint_vibration * allowed)));
+  // The power is steep, so that a faint one does not keep the steps from growing either.
+  return std::min(error, cube(cube(amplitude / (faint_vibration * allowed))));
 }
 
 bool has_moved(const Step& step, const FieldChange& change) {

@@ -212,6 +212,8 @@ StepReview OuterNewton::review() {
     }
     if (one.event_time) all.event_time = std::min(*one.event_time, all.event_time.value_or(*one.event_time));
     all.discontinuity = all.discontinuity || one.discontinuity;
+    all.rings = all.rings || one.rings;
+    all.jolts = all.jolts || one.jolts;
     all.longest_next_step = std::min(all.longest_next_step, one.longest_next_step);
   }
   return all;

@@ -68,6 +68,7 @@ const Step& StepControl::propose(double next_breakpoint) {
   if (std::exchange(restarts_, false)) {
     wanted_ = allowed(static_cast<double>(std::min(wanted_, remaining + slack)) / restart_ratio);
     euler_steps_ = 2;
+    damping_.cancel();
     anchor_ = now_;
   }
   length_ = approach(euler_steps_ > 0 ? wanted_ / 2 : wanted_, remaining);
@@ -78,12 +79,14 @@ const Step& StepControl::propose(double next_breakpoint) {
   step_.length = seconds(length_);
   step_.method = euler_steps_ > 0 ? Method::backward_euler : analysis_.method;
   step_.integration = Integration::of(step_.method, step_.length, seconds(previous_length_));
+  step_.damps = euler_steps_ > 0 && damping_.is_under_way();
   // Pre-warped, the trapezoidal rule is exact at the drive's frequency: no resonance is shifted against it.
   if (analysis_.steady && step_.method == Method::trapezoidal) {
     const double omega = 2 * std::numbers::pi / analysis_.period;
     step_.integration.now = omega / std::tan(omega * step_.length / 2);
     step_.integration.last = -step_.integration.now;
   }
+  damping_.compensate(step_, seconds(previous_length_));
   return step_;
 }
 
@@ -108,6 +111,8 @@ void StepControl::adapt(const StepReview& review) {
 }
 
 bool StepControl::accept(const StepReview& review) {
+  damping_.accept(step_);
+  if (review.jolts) damping_.note_jolt();
   now_ += length_;
   time_ = step_.time;
   previous_length_ = length_;
@@ -120,6 +125,8 @@ bool StepControl::accept(const StepReview& review) {
   event_.reset();
   event_attempts_ = 0;
   restarts_ = lands_on_breakpoint_ || review.discontinuity;
+  if (review.rings && !restarts_ && step_.method == Method::trapezoidal && damping_.begins(step_.length))
+    euler_steps_ = 2;
   return restarts_;
 }
 
@@ -135,6 +142,7 @@ bool StepControl::shorten_for_failure() {
   if (length_ <= 2 * shortest) return false;
   wanted_ = allowed(static_cast<double>(length_) / 4);
   euler_steps_ = 2;
+  damping_.cancel();
   steps_before_growth_ = 3;
   return true;
 }

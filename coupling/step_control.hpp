@@ -7,6 +7,7 @@
 #include "core/analysis.hpp"
 #include "core/archive.hpp"
 #include "core/participant.hpp"
+#include "coupling/damping.hpp"
 
 namespace curie::coupling {
 
@@ -39,6 +40,7 @@ class StepControl {
   void archive(Archive& archive) {
     archive(now_, time_, anchor_, wanted_, previous_length_, restarts_, euler_steps_, steps_before_growth_);
   }
+  Damping& damping() { return damping_; }  // it is saved apart, since a state of release 0.1 has none
 
  private:
   using Ticks = std::int64_t;
@@ -69,6 +71,7 @@ class StepControl {
   int steps_before_growth_ = 0;
   std::optional<Ticks> event_;
   int event_attempts_ = 0;
+  Damping damping_;
 
   Step step_;
   Ticks length_ = 0;

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "coupling/flow_ringing.hpp"
 #include "coupling/outer_newton.hpp"
 #include "coupling/step_control.hpp"
 
@@ -18,6 +19,7 @@ class TimeStepper {
   bool advance();
 
   StepControl& control() { return control_; }
+  FlowRinging& flow_ringing() { return flow_ringing_; }
   const Step& step() const { return step_; }  // the last one tried
 
  private:
@@ -29,6 +31,7 @@ class TimeStepper {
   OuterNewton& newton_;
   double origin_;
   StepControl control_;
+  FlowRinging flow_ringing_;
   Step step_;
   double troubles_since_ = 0;
   int troubles_ = 0;

@@ -63,6 +63,8 @@ class TransientRun {
     newton_.begin(Step::Kind::transient, true);
     newton_.load(state);
     Archive::load(state.at("steps"), control_, steps_to_exact_);
+    if (const auto saved = state.find("ringing"); saved != state.end())
+      Archive::load(saved->second, control_.damping(), stepper_.flow_ringing());
   }
 
   bool advance() {
@@ -88,6 +90,7 @@ class TransientRun {
     if (control_.finished() || !run_.recorder.wants_state(steps_to_exact_)) return;
     State state = newton_.save();
     state["steps"] = Archive::save(control_, steps_to_exact_);
+    state["ringing"] = Archive::save(control_.damping(), stepper_.flow_ringing());
     state["time"] = {control_.time()};
     run_.recorder.keep_state(state);
   }

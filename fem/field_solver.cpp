@@ -74,7 +74,7 @@ class RemoteModes : public ModeSet {
   remote::Everywhere<NaturalModes> parts_;
 };
 
-class RemoteDevice : public Device {
+class RemoteDevice : public Device, public Audited {
  public:
   RemoteDevice(int blueprint, const std::string& name, std::shared_ptr<RemoteOperators> operators)
       : operators_(std::move(operators)),
@@ -131,6 +131,11 @@ class RemoteDevice : public Device {
     return parts_.call<&Instance::self_checks>(which);
   }
   std::vector<Event> take_events() override { return parts_.local().take_events(); }
+
+  // The steps are judged by their energy, so its balance is kept anyway.
+  void begin_audit(const std::string& /*analysis*/) override {}
+  void audit_point(double /*axis*/) override {}
+  Audit end_audit(const std::string& name) override { return parts_.local().energy_audit(name); }
 
   FieldHolder& holder() override {
     if (!holder_) holder_ = operators_->holder_of(parts_.number());

@@ -1,5 +1,7 @@
 #include "app/checks/auditor.hpp"
 
+#include <algorithm>
+
 namespace curie::app {
 namespace {
 
@@ -10,12 +12,16 @@ std::string conduction_name(std::size_t circuit) { return "conduction" + std::to
 Auditor::Auditor(const System& system, const Analysis& analysis, const std::vector<std::string>& columns)
     : system_(system), analysis_(name_of(analysis)), pins_(system, columns) {
   if (analysis_ == "tran") periods_.emplace(columns);
-  for (const coupling::Member& member : system.network().members) {
-    auto* audited = dynamic_cast<Audited*>(member.participant);
-    if (audited == nullptr) continue;
+  const auto add = [&](const std::string& name, Participant* participant) {
+    auto* audited = dynamic_cast<Audited*>(participant);
+    const auto is_it = [&](const auto& entry) { return entry.second == audited; };
+    if (audited == nullptr || std::any_of(audited_.begin(), audited_.end(), is_it)) return;
     audited->begin_audit(analysis_);
-    audited_.emplace_back(member.name, audited);
-  }
+    audited_.emplace_back(name, audited);
+  };
+  for (const coupling::Member& member : system.network().members) add(member.name, member.participant);
+  // One with other models is no member itself.
+  for (const PlacedDevice& placed : system.devices()) add(placed.name, placed.device);
 }
 
 void Auditor::observe(std::span<const double> row) {

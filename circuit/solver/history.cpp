@@ -37,7 +37,7 @@ void History::accept(const Step& step, const std::vector<double>& x, const std::
 }
 
 int History::smooth_points(const Step& step) const {
-  const bool restarts = step.method == Method::backward_euler && !after_euler_;
+  const bool restarts = step.method == Method::backward_euler && !after_euler_ && !step.damps;
   return restarts ? 1 : smooth_points_;
 }
 

@@ -177,6 +177,7 @@ StepReview LargeSignal::review() {
   const StepError::Estimate estimate = step_error_.estimate(step_, history_, x_);
   verdict.error = estimate.ratio;
   if (verdict.error > 1) verdict.worst = layout_.describe(estimate.worst);
+  verdict.rings = estimate.hides_errors;
   // Ringing may pass through a pin, and then both sides must start afresh to conserve charge.
   rings_ = estimate.rings;
   review_devices(verdict);

@@ -15,6 +15,7 @@ constexpr double lowest_ceiling = 1e-4;  // a junction with no depletion capacit
 constexpr double round_off = 1e-11;
 constexpr double largest_signal = 5;  // V: a higher swing does not loosen the tolerance of other nodes
 constexpr double visible_ripple = 2;  // times RELTOL and the largest rate
+constexpr double faint_share = 3;     // times RELTOL and a charge's range, as for a device's vibration
 
 }  // namespace
 
@@ -26,9 +27,11 @@ StepError::StepError(const Equations& equations) : equations_(equations) {
   }
   for (const Layout::Variable& variable : layout.unknowns) {
     resolutions_.push_back(share_of_resolution * variable.resolution);
+    if (variable.kind == Layout::Variable::Kind::node && variable.domain == Domain::electrical)
+      least_volts_ = std::min(least_volts_, variable.resolution > 0 ? variable.resolution : least_volts_);
   }
   const std::vector<double> zeros(layout.size(), 0.0);
-  smooth_rates_ = zeros;
+  smooth_rates_ = charge_thirds_ = voltage_thirds_ = zeros;
   x_bounds_.resize(layout.size());
   bounds_.resize(layout.size());
   start(zeros, zeros);
@@ -39,6 +42,8 @@ void StepError::start(const std::vector<double>& x, const std::vector<double>& c
   lowest_charges_ = highest_charges_ = charges;
   largest_rates_.assign(x.size(), 0.0);
   ripples_.fill(largest_rates_);
+  charge_waves_.assign(x.size(), {});
+  voltage_waves_ = charge_waves_;
 }
 
 // The parasitic charges of a quiet transistor have covered no range yet. They matter only as far as they
@@ -69,6 +74,39 @@ void StepError::find_bounds(double fraction, const std::vector<double>& x) {
   }
 }
 
+// The amplitude, if the row rings by little beside its range, or by less than VNTOL. Otherwise zero.
+double StepError::faint_ringing(std::size_t row, double range, double relative_tolerance) const {
+  const HalfWaves& waves = charge_waves_[row];
+  const double amplitude = waves.amplitude();
+  if (amplitude == 0) return 0;
+  const double by_voltage = equations_.layout().unknowns[row].is_node()
+                                ? bounds_[row].floor / share_of_resolution
+                                : least_volts_ / waves.frequency();
+  return amplitude <= faint_share * relative_tolerance * range + by_voltage ? waves.highest() : 0;
+}
+
+// Over RELTOL of each node's range, plus VNTOL. An amplifier may show a faint ringing at full size.
+double StepError::error_in_voltages(const Step& step, const History& history, const std::vector<double>& x) {
+  has_voltage_thirds_ = true;
+  const double h = step.length, h1 = history.length(0), h2 = history.length(1);
+  double worst = 0;
+  for (std::size_t i = 1; i < x.size(); ++i) {
+    const Layout::Variable& variable = equations_.layout().unknowns[i];
+    if (variable.kind != Layout::Variable::Kind::node) continue;
+    const double slope1 = (history.x(0)[i] - history.x(1)[i]) / h1;
+    const double bend = ((x[i] - history.x(0)[i]) / h - slope1) / (h + h1);
+    const double bend1 = (slope1 - (history.x(1)[i] - history.x(2)[i]) / h2) / (h1 + h2);
+    const double range = std::max(highest_x_[i], x[i]) - std::min(lowest_x_[i], x[i]);
+    voltage_thirds_[i] = 6 * (bend - bend1) / (h + h1 + h2);
+    const double allowed = step.relative_tolerance * range;
+    const HalfWaves& waves = voltage_waves_[i];
+    const double faint = waves.amplitude() <= faint_share * allowed ? waves.highest() : 0;
+    const double error = h * h * h / 12 * std::abs(voltage_thirds_[i]) - 2 * faint;
+    worst = std::max(worst, error / (allowed + variable.resolution));
+  }
+  return worst;
+}
+
 StepError::Estimate StepError::estimate(const Step& step, const History& history,
                                         const std::vector<double>& x) {
   const double fraction = share_of_reltol * step.relative_tolerance;
@@ -86,6 +124,9 @@ StepError::Estimate StepError::estimate(const Step& step, const History& history
   const std::vector<double>& q2 = history.charges(2);
 
   Estimate result;
+  Estimate with_ringing;  // of the rows that ring faintly, if that counted
+  has_voltage_thirds_ = false;
+  third_length_ = points > 3 && step.order() > 1 ? h : 0;
   for (std::size_t i = 1; i < q.size(); ++i) {
     const double slope = (q[i] - q0[i]) * (1 / h);
     const double slope1 = (q0[i] - q1[i]) * (1 / h1);
@@ -102,6 +143,7 @@ StepError::Estimate StepError::estimate(const Step& step, const History& history
     } else {
       const double bend1 = (slope1 - (q1[i] - q2[i]) * (1 / h2)) * (1 / (h1 + h2));
       error = cubic / (h + h1 + h2) * std::abs(bend - bend1);
+      charge_thirds_[i] = 6 * (bend - bend1) / (h + h1 + h2);
       if (points == 3) error = std::min(error, h * h * std::abs(bend));
     }
     const double range = std::max(highest_charges_[i], q[i]) - std::min(lowest_charges_[i], q[i]);
@@ -109,8 +151,20 @@ StepError::Estimate StepError::estimate(const Step& step, const History& history
     const double by_range = share * step.relative_tolerance * range;
     const double tolerance =
         std::clamp(bounds_[i].ceiling, lowest_ceiling * by_range, by_range) + bounds_[i].floor;
-    if (error > result.ratio * tolerance && tolerance > 0)
-      result = {error / tolerance, static_cast<Unknown>(i)};
+    if (!(error > result.ratio * tolerance && tolerance > 0)) continue;
+    // However badly the steps follow a ringing, they err by no more than twice its amplitude.
+    const double faint = faint_ringing(i, range, step.relative_tolerance);
+    if (faint > 0 && error > with_ringing.ratio * tolerance) {
+      with_ringing = {error / tolerance, static_cast<Unknown>(i), false,
+                      error > tolerance && charge_waves_[i].alternates()};
+    }
+    if (error - 2 * faint > result.ratio * tolerance)
+      result = {(error - 2 * faint) / tolerance, static_cast<Unknown>(i)};
+  }
+  if (with_ringing.ratio > result.ratio && third_length_ > 0) {
+    const double seen = std::min(with_ringing.ratio, error_in_voltages(step, history, x));
+    if (seen > result.ratio) result = {seen, with_ringing.worst};
+    result.hides_errors = with_ringing.hides_errors;
   }
   if (step.method == Method::trapezoidal && points > 2) {
     result.rings = find_ringing(step, history);
@@ -146,6 +200,8 @@ void StepError::accept(const std::vector<double>& x, const std::vector<double>& 
     highest_x_[i] = std::max(highest_x_[i], x[i]);
     lowest_charges_[i] = std::min(lowest_charges_[i], charges[i]);
     highest_charges_[i] = std::max(highest_charges_[i], charges[i]);
+    if (third_length_ > 0) charge_waves_[i].add(charge_thirds_[i], third_length_);
+    if (has_voltage_thirds_) voltage_waves_[i].add(voltage_thirds_[i], third_length_);
     // A rate that was never tested for ringing may be the impulse of a jump.
     if (ripples_[0][i] != 0) largest_rates_[i] = std::max(largest_rates_[i], std::abs(smooth_rates_[i]));
   }
@@ -161,6 +217,8 @@ void StepError::save(State& state) const {
   state["largest_rates"] = largest_rates_;
   state["ripples.0"] = ripples_[1];
   state["ripples.1"] = ripples_[2];
+  std::array waves{charge_waves_, voltage_waves_};
+  state["half_waves"] = Archive::save(waves[0], waves[1]);
 }
 
 void StepError::load(const State& state) {
@@ -171,6 +229,10 @@ void StepError::load(const State& state) {
   restore(state, "largest_rates", largest_rates_);
   restore(state, "ripples.0", ripples_[1]);
   restore(state, "ripples.1", ripples_[2]);
+  if (const auto waves = state.find("half_waves"); waves != state.end())  // release 0.1 saved none
+    Archive::load(waves->second, charge_waves_, voltage_waves_);
+  if (charge_waves_.size() != lowest_x_.size() || voltage_waves_.size() != lowest_x_.size())
+    throw Archive::misfit();
 }
 
 }  // namespace curie::circuit

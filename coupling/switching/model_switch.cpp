@@ -133,6 +133,13 @@ const Response& ModelSwitch::respond(const Step& step, const Load& load) {
     response_ = &model(server_).respond(step, load);
     if (!response_->failure.empty() && measures_errors_) {
       request(Choice{server_ == reference_ ? fe_model : reference_, response_->failure});
+    } else if (!response_->failure.empty() && models_[server_].kind == ModelKind::reduced &&
+               models_[server_].reduced().touches()) {
+      warn({},
+           fmt::format("model {} of {} has reached a stop, so the mesh takes over", models_[server_].name,
+                       instance_),
+           "Reduced models have no contact. With an accuracy trigger they take over again after it.");
+      request(Choice{fe_model, response_->failure});
     } else if (response_->failure.empty() && !step.is_transient() && step.kind != Step::Kind::given_start) {
       request(veto());
     }

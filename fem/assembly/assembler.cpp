@@ -164,6 +164,9 @@ Sums Assembler::sum(const Terms& terms, const Inputs& inputs, Wanted wanted) con
         local.values[link.local] += link.weight * inputs.values[link.unknown];
         local.rates[link.local] += link.weight * inputs.rates[link.unknown];
       }
+      local.earlier.setZero(inputs.earlier != nullptr && term->account == Account::plane ? count : 0);
+      for (const Link& link : local.earlier.size() > 0 ? std::span(links) : std::span<Link>())
+        local.earlier[link.local] += link.weight * (*inputs.earlier)[link.unknown];
       local.clear();
       term->evaluate(local);
       scatterer.add(local, links);

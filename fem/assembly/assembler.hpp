@@ -35,6 +35,7 @@ struct Inputs {
   const Eigen::VectorXd& values;
   const Eigen::VectorXd& rates;
   double load_scale = 1;
+  const Eigen::VectorXd* earlier = nullptr;  // see Local
 };
 
 class Assembler {

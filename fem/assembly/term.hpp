@@ -56,7 +56,15 @@ struct Local {
   }
   std::array<Eigen::MatrixXd, 3> matrices;
   std::array<bool, 3> used{};
+
+  // In a trapezoidal step, the values at its start; otherwise empty. A term of Account::plane then gives
+  // twice its mean force over the step, so that its work is exact however far the step goes.
+  Eigen::VectorXd earlier;
 };
+
+// What a nonlinear term's work on the displacement counts as, in the balance of energy.
+enum class Account { load, solid, gap, gas, plane, contact };
+constexpr int account_count = 6;
 
 class Term {
  public:
@@ -74,6 +82,7 @@ class Term {
 
   // A linear term is evaluated once, at rest, and lives on as matrices and a load.
   bool linear = true;
+  Account account = Account::load;
 };
 
 }  // namespace curie::fem

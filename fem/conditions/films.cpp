@@ -72,6 +72,7 @@ class FilmTerm : public Term {
   explicit FilmTerm(Film film) : film_(std::move(film)) {
     fields = {Field::displacement, Field::pressure};
     linear = false;
+    account = Account::gas;
   }
 
   void evaluate(Local& local) const override {

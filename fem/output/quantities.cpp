@@ -53,16 +53,23 @@ const std::vector<Physics> thermal = {Physics::thermal};
 
 using Add = Registration<Quantity>;
 const Add registrations[] = {
-    Add({"displacement", {"ux", "uy", "uz"}, {Physics::mechanical, Physics::gap}, displacement}),
+    Add({"displacement",
+         {"ux", "uy", "uz"},
+         {Physics::mechanical, Physics::gap},
+         displacement,
+         false,
+         false,
+         true,
+         Field::displacement}),
     Add({"distance", {"u"}, solid, displacement, false, true, false}),
     Add({"stress", {"sxx", "syy", "szz", "syz", "sxz", "sxy"}, solid, stress, true}),
     Add({"von_mises", {"mises"}, solid, distortion, true, true}),
-    Add({"potential", {"phi"}, electric, potential}),
+    Add({"potential", {"phi"}, electric, potential, false, false, true, Field::potential}),
     Add({"electric_field", {"ex", "ey", "ez"}, electric, electric_field, true}),
     Add({"current_density", {"jx", "jy", "jz"}, {Physics::conductive}, current_density, true}),
-    Add({"temperature", {"T"}, thermal, temperature}),
+    Add({"temperature", {"T"}, thermal, temperature, false, false, true, Field::temperature}),
     Add({"heat_flux", {"qx", "qy", "qz"}, thermal, heat_flux, true}),
-    Add({"film_pressure", {"p"}, {Physics::film}, film_pressure}),
+    Add({"film_pressure", {"p"}, {Physics::film}, film_pressure, false, false, true, Field::pressure}),
 };
 
 }  // namespace

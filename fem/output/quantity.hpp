@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fem/physics/law.hpp"
+#include "fem/space/field.hpp"
 
 namespace curie::fem {
 
@@ -24,6 +25,7 @@ struct Quantity {
   bool jumps = false;         // from one material to the next
   bool is_magnitude = false;  // it is the Euclidean norm of what `read` gives
   bool in_files = true;
+  std::optional<Field> field;  // if it is that field itself
 
   bool exists_in(const Region& region) const {
     return std::any_of(physics.begin(), physics.end(), [&](Physics one) { return region.has(one); });

@@ -117,6 +117,7 @@ class BodyTerm : public Term {
   BodyTerm(const Region& region, const std::vector<Law>& laws) : region_(region), laws_(laws) {
     fields = region.fields();
     linear = !region.deforms();
+    account = region.has(Physics::gap) ? Account::gap : Account::solid;
     for (const Law& law : laws) {
       linear = linear && law.linear;
       uses_rates_ = uses_rates_ || law.uses_rates;

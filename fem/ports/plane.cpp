@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "fem/contact/contact_term.hpp"
+#include "fem/contact/control_points.hpp"
 #include "fem/setup/plane_view.hpp"
 
 namespace curie::fem {
@@ -49,7 +51,9 @@ struct Keys {
         Key("travel", &Keys::travel).above(0).doc("How far the electrode moves before it meets a stop."),
         Key("dielectric", &Keys::dielectric).doc("A layer on the plane, beyond the gap."),
         Key("fringe_width", &Keys::fringe_width).above(0).doc("Adds the fringes of a strip of this width."),
-        Key("contact_stiffness", &Keys::contact_stiffness).above(0).doc("Of the stop, in Pa/m."),
+        Key("contact_stiffness", &Keys::contact_stiffness)
+            .above(0)
+            .doc("Of the stop, in Pa/m. Without it the stop is rigid."),
         Key("contact_damping", &Keys::contact_damping).at_least(0).doc("Of the stop, in s/m.")};
   }
 };
@@ -61,8 +65,6 @@ struct Plane {
   double layer = 0;         // the air that the dielectric is worth
   double fringe_width = 0;  // 0 for no fringes
   std::optional<double> travel;
-  double stiffness = 0;
-  double damping = 0;
 
   // c and its first two derivatives by the air's width. Palmer's fringes of a strip:
   //   c = eps / h + 2 eps (1 + ln(pi W / h)) / (pi W).
@@ -79,14 +81,16 @@ struct Plane {
     return vacuum_permittivity * c;
   }
 
-  // Hunt and Crossley's p = k(depth) (1 + damping speed), and its derivatives by the depth and the speed.
-  // The spring sets in smoothly.
-  Vector3 contact(double depth, double speed) const {
-    const double onset = 5e-4 * *travel;
-    const double factor = 1 + damping * speed;
-    if (depth <= 0 || factor <= 0) return Vector3::Zero();
-    const double spring = stiffness * (depth < onset ? depth * depth / (2 * onset) : depth - onset / 2);
-    return {spring * factor, stiffness * std::min(depth / onset, 1.0) * factor, spring * damping};
+  // The mean of dc/dh between two widths, and its derivative by the second.
+  Eigen::Vector2d mean_slope(double earlier, double air) const {
+    const double way = air - earlier;
+    if (std::abs(way) < 1e-4 * std::abs(air + layer)) {
+      const Vector3 middle = capacitance(earlier + way / 2);
+      return {middle[1], middle[2] / 2};
+    }
+    const Vector3 end = capacitance(air);
+    const double mean = (end[0] - capacitance(earlier)[0]) / way;
+    return {mean, (end[1] - mean) / way};
   }
 };
 
@@ -96,6 +100,7 @@ class PlaneTerm : public Term {
     fields = {Field::displacement};
     ports = {electrode, port};
     linear = false;
+    account = Account::plane;
   }
 
   void evaluate(Local& local) const override {
@@ -103,6 +108,8 @@ class PlaneTerm : public Term {
     Eigen::VectorXd across = Eigen::VectorXd::Zero(size + 2);
     across.tail<2>() << 1, -1;
     const double voltage = across.dot(local.values);
+    const bool takes_mean = local.earlier.size() > 0;
+    const double squares = voltage * voltage + (takes_mean ? std::pow(across.dot(local.earlier), 2) : 0);
     Eigen::VectorXd towards = Eigen::VectorXd::Zero(size + 2);
     for (const ShapePoint& point : faces[local.index].points(local.shape)) {
       const Matrix3 along = tangents(local.corners, point);
@@ -110,24 +117,20 @@ class PlaneTerm : public Term {
       if (area <= 0) continue;
       for (int node = 0; node < local.nodes(); ++node)
         towards.segment<3>(3 * node) = point.values[node] * plane_.direction;
-      const double moved = towards.dot(local.values) - faces[local.index].setback +
-                           plane_.direction.dot(local.corners.lazyProduct(point.values));
-      const Vector3 c = area * plane_.capacitance(plane_.gap - moved);
-      Vector3 stop = Vector3::Zero();
-      if (plane_.travel) {
-        stop = area * plane_.contact(moved - *plane_.travel, towards.dot(local.rates));
-      } else {
-        local.note_closure(moved / plane_.gap);
-      }
-      local.contact += stop[1];
-      local.force += (0.5 * voltage * voltage * c[1] + stop[0]) * towards;
+      const double at_rest = plane_.gap + faces[local.index].setback -
+                             plane_.direction.dot(local.corners.lazyProduct(point.values));
+      const double air = at_rest - towards.dot(local.values);
+      if (!plane_.travel) local.note_closure(1 - air / plane_.gap);
+      const Vector3 c = area * plane_.capacitance(air);
+      const Eigen::Vector2d slope = takes_mean
+                                        ? area * plane_.mean_slope(at_rest - towards.dot(local.earlier), air)
+                                        : Eigen::Vector2d(c.tail<2>());
+      local.force += 0.5 * squares * slope[0] * towards;
       local.storage += c[0] * voltage * across;
       if (!local.wants_tangent) continue;
       local.stiffness().noalias() +=
-          towards *
-          ((stop[1] - 0.5 * voltage * voltage * c[2]) * towards + voltage * c[1] * across).transpose();
+          towards * (voltage * slope[0] * across - 0.5 * squares * slope[1] * towards).transpose();
       local.damping().noalias() += across * (c[0] * across - voltage * c[1] * towards).transpose();
-      if (stop[2] > 0) local.damping().noalias() += stop[2] * towards * towards.transpose();
     }
   }
 
@@ -166,7 +169,7 @@ Surface faces_towards(const Vector3& direction, const Port& electrode, const Por
                    "The direction points from the electrode's surface out towards the plane.");
 }
 
-Plane read_plane(const Keys& keys, const Region& region, double metres) {
+Plane read_plane(const Keys& keys, double metres) {
   Plane plane{keys.direction.unit, metres * keys.gap,
               metres * keys.dielectric.thickness / keys.dielectric.permittivity};
   if (keys.fringe_width) {
@@ -183,24 +186,63 @@ Plane read_plane(const Keys& keys, const Region& region, double metres) {
   }
   if (!keys.travel && plane.layer == 0) return plane;
   plane.travel = keys.travel ? metres * keys.travel->value : plane.gap;
-  const double modulus = region.material.stiffness(region.device.reference_temperature).value(0, 0);
-  plane.stiffness = keys.contact_stiffness.value_or(5e-3 * modulus / *plane.travel);
-  plane.damping = keys.contact_damping;
   return plane;
+}
+
+Obstacle stop_of(const Plane& plane, double travel, const Keys& keys, const Port& port,
+                 const Region& region) {
+  constexpr double allowed_share = 1e-3;  // of what remains of the electrical gap
+  const double remains = plane.gap - travel + plane.layer;
+  Obstacle stop{{keys.contact_stiffness.value_or(0), keys.contact_damping}, allowed_share * remains, remains};
+  stop.name = "the stop of " + label(port);
+  stop.where = port.where;
+  if (keys.contact_stiffness) return stop;
+  stop.law = ContactLaw::rigid(allowed_share * std::min(remains, travel), keys.contact_damping);
+  stop.is_rigid = true;
+  stop.former_stiffness =
+      5e-3 * region.material.stiffness(region.device.reference_temperature).value(0, 0) / travel;
+  return stop;
+}
+
+void add_stop(Obstacle stop, const Vector3& direction, double travel, const PlaneView& view,
+              Builder& builder) {
+  constexpr double flat = 1e-9;  // of the travel: less is the round-off of the mesh
+  auto term = std::make_unique<ContactTerm>(std::move(stop));
+  ContactTerm& added = *term;
+  builder.add(std::move(term), view.surface);
+  for (std::size_t k = 0; k < added.elements.size(); ++k) {
+    const NodeVectors corners = builder.model.part->corners(added.elements[k]);
+    std::vector<ContactPoint>& points = added.points.emplace_back();
+    const std::vector<ControlPoint> hull = control_points(added.elements[k].shape, corners);
+    for (Eigen::Index node = 0; node < corners.cols(); ++node) {
+      const ControlPoint& point = hull[node];
+      const double setback = view.faces[k].setback - direction.dot(corners.lazyProduct(point.weights));
+      const double area = point.area.dot(direction);
+      if (area <= 0) continue;
+      // The hull of a curved face stands out before the face, and that is no part of the body.
+      points.push_back({(direction * point.weights.transpose()).reshaped(),
+                        travel + (setback > flat * travel ? setback : 0), area,
+                        (direction * Eigen::RowVectorXd::Unit(corners.cols(), node)).reshaped()});
+    }
+  }
 }
 
 void build(const Value& table, const Port& port, Builder& builder) {
   const auto keys = read_port<Keys>(table);
   const Port& electrode = find_electrode(keys.facing, builder);
   const Surface surface = faces_towards(keys.direction.unit, electrode, port, builder);
-  const Plane plane =
-      read_plane(keys, builder.region_of(surface.faces[0].front.cell), builder.metres_per_unit);
+  const Plane plane = read_plane(keys, builder.metres_per_unit);
 
-  PlaneView view =
+  const PlaneView view =
       view_from_plane(surface, {plane.direction, plane.gap, keys.each_face}, port, electrode, builder);
   auto term = std::make_unique<PlaneTerm>(plane, electrode.index, port.index);
-  term->faces = std::move(view.faces);
+  term->faces = view.faces;
   builder.add(std::move(term), view.surface);
+  if (plane.travel) {
+    const Region& region = builder.region_of(surface.faces[0].front.cell);
+    add_stop(stop_of(plane, *plane.travel, keys, port, region), plane.direction, *plane.travel, view,
+             builder);
+  }
 
   Links& links = builder.induction;
   const auto member = [&](const Port& one) { return one.is_pin ? links.port(one.index) : links.ground(); };

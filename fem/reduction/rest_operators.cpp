@@ -59,6 +59,7 @@ FieldSums RestOperators::sum(const Eigen::VectorXd& values, const Eigen::VectorX
   Past past = equations.no_past();
   past.rate = vectors_.local(rates);
   const Imbalance sums = equations.imbalance(vectors_.local(values), past, values[values.size() - 1]);
+  if (sums.contact > 0) return {.failure = "it touches a stop", .touches = true};
   return {.force = vectors_.from_additive(sums.flow),
           .storage = vectors_.from_additive(sums.storage),
           .failure = sums.failure};

@@ -21,8 +21,10 @@ SampledElements::SampledElements(std::shared_ptr<const RestOperators> operators,
   for (Eigen::Index i = 0; i < basis.cols(); ++i) basis_.row(i) = operators_->vectors().local(basis.col(i));
   for (const std::unique_ptr<Term>& term : operators_->model().terms) {
     const int count = term->linear ? 0 : static_cast<int>(term->elements.size());
-    for (int index = 0; index < count; ++index) members_.push_back({term.get(), index});
+    std::vector<Member>& list = term->account == Account::contact ? watched_ : members_;
+    for (int index = 0; index < count; ++index) list.push_back({term.get(), index});
   }
+  for (Member& member : watched_) member.basis = basis_of(member);
 }
 
 Eigen::MatrixXd SampledElements::basis_of(const Member& member) {
@@ -69,8 +71,17 @@ void SampledElements::keep(const Eigen::VectorXd& weights) {
   basis_ = {};
 }
 
+bool SampledElements::touches(const Eigen::VectorXd& values) {
+  const auto is_pressed = [&](const Member& member) {
+    evaluate(member, member.basis, values, Eigen::VectorXd::Zero(values.size()), false);
+    return local_.contact > 0;
+  };
+  return operators_->model().has_stop && team::max(std::ranges::any_of(watched_, is_pressed) ? 1 : 0) > 0;
+}
+
 FieldSums SampledElements::sum(const Eigen::VectorXd& values, const Eigen::VectorXd& rates,
                                bool with_tangent) {
+  if (touches(values)) return {.failure = "it touches a stop", .touches = true};
   const Eigen::Index size = values.size();
   Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(size, with_tangent ? 2 + 2 * size : 2);
   std::string failure;

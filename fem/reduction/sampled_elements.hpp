@@ -23,6 +23,7 @@ class SampledElements {
     Eigen::MatrixXd basis;  // a column for each of the element's values, once it is kept
   };
 
+  bool touches(const Eigen::VectorXd& values);
   Eigen::MatrixXd basis_of(const Member& member);
   void evaluate(const Member& member, const Eigen::MatrixXd& basis, const Eigen::VectorXd& values,
                 const Eigen::VectorXd& rates, bool with_tangent);
@@ -30,6 +31,7 @@ class SampledElements {
   std::shared_ptr<const RestOperators> operators_;
   Eigen::MatrixXd basis_;  // a column for each of this rank's unknowns, until the sample is chosen
   std::vector<Member> members_;
+  std::vector<Member> watched_;  // the elements with points of contact, which no sample can stand in for
   std::vector<Link> links_;
   Local local_;
 };

@@ -16,13 +16,22 @@ Equations::Equations(const Model& model)
       solves_iteratively_(plan_solver(model, *assembler_.pattern(), false).iterative),
       fixed_values_(zero()) {
   Terms linear_terms;
+  std::vector<const ContactTerm*> contact_terms;
   for (const std::unique_ptr<Term>& term : model.terms) {
     (term->linear ? linear_terms : nonlinear_terms_).push_back(term.get());
+    if (term->linear) continue;
+    by_account_[static_cast<int>(term->account)].push_back(term.get());
+    if (const auto* contact = dynamic_cast<const ContactTerm*>(term.get())) {
+      contact_terms.push_back(contact);
+    } else {
+      smooth_terms_.push_back(term.get());
+    }
   }
   linear_ = assembler_.sum(linear_terms, {zero(), zero()}, Assembler::Wanted::matrices_too);
   for (Sparse* matrix : {&linear_.matrices.stiffness, &linear_.matrices.damping, &linear_.matrices.mass}) {
     matrix->prune();
   }
+  if (!contact_terms.empty()) contacts_ = Contacts(contact_terms, *model.unknowns, linear_.matrices.mass);
 
   for (const Port& port : model.ports) {
     if (port.value) fixed_values_[model.layout().port(port.index)] = *port.value - port.rest_effort;
@@ -35,6 +44,21 @@ Sums Equations::nonlinear_sums(const Eigen::VectorXd& values, const Past& past, 
   return assembler_.sum(nonlinear_terms_, {values, past.now * values + past.rate, load_scale}, wanted);
 }
 
+std::optional<Sums> Equations::sums_of(Account account, const Inputs& inputs) const {
+  if (!has(account)) return std::nullopt;
+  return assembler_.sum(by_account_[static_cast<int>(account)], inputs, Assembler::Wanted::vectors);
+}
+
+Sums Equations::smooth_sums(const Eigen::VectorXd& values, const Past& past, double load_scale,
+                            Assembler::Wanted wanted) const {
+  const Eigen::VectorXd* earlier = past.earlier.size() > 0 ? &past.earlier : nullptr;
+  return assembler_.sum(smooth_terms_, {values, past.now * values + past.rate, load_scale, earlier}, wanted);
+}
+
+Matrices Equations::smooth_tangent(const Eigen::VectorXd& values, const Past& past, double load_scale) const {
+  return smooth_sums(values, past, load_scale, Assembler::Wanted::matrices_too).matrices;
+}
+
 // The damping matrix holds the linear terms' storage too, whose rate is that matrix times the rates.
 void Equations::add_motion(const Eigen::VectorXd& values, const Past& past, Eigen::VectorXd& flow) const {
   if (past.now == 0) return;
@@ -43,18 +67,28 @@ void Equations::add_motion(const Eigen::VectorXd& values, const Past& past, Eige
   linear_.matrices.mass.add_product(past.now * rates + past.acceleration, flow);
 }
 
-Imbalance Equations::imbalance(const Eigen::VectorXd& values, const Past& past, double load_scale) const {
+Imbalance Equations::smooth_imbalance(const Eigen::VectorXd& values, const Past& past,
+                                      double load_scale) const {
   Imbalance result{load_scale * linear_.force, load_scale * linear_.storage};
   linear_.matrices.stiffness.add_product(values, result.flow);
   linear_.matrices.damping.add_product(values, result.storage);
   add_motion(values, past, result.flow);
   if (is_linear()) return result;
 
-  const Sums sums = nonlinear_sums(values, past, load_scale, Assembler::Wanted::vectors);
+  const Sums sums = smooth_sums(values, past, load_scale, Assembler::Wanted::vectors);
   result.flow += sums.force + (past.now * sums.storage + past.storage_rate);
   result.storage += sums.storage;
   result.failure = sums.failure;
-  if (model_.has_stop) result.contact = team::sum(sums.closing.contact);
+  if (past.mean_force.size() > 0) result.flow += past.mean_force;
+  return result;
+}
+
+Imbalance Equations::imbalance(const Eigen::VectorXd& values, const Past& past, double load_scale) const {
+  Imbalance result = smooth_imbalance(values, past, load_scale);
+  if (!has(Account::contact)) return result;
+  const Sums sums = sums_of(Account::contact, {values, past.now * values + past.rate, load_scale}).value();
+  result.flow += sums.force;
+  result.contact = team::sum(sums.closing.contact);
   return result;
 }
 

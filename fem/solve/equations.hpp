@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fem/assembly/assembler.hpp"
+#include "fem/contact/contacts.hpp"
 #include "fem/setup/model.hpp"
 
 namespace curie::fem {
@@ -13,6 +14,11 @@ struct Past {
   Eigen::VectorXd rate;
   Eigen::VectorXd acceleration;
   Eigen::VectorXd storage_rate;  // of the nonlinear terms, if there are any
+
+  // In a trapezoidal step of a device with a plane: the values at its start, and what the past adds to twice
+  // the mean force of planes and contacts. Otherwise empty.
+  Eigen::VectorXd earlier;
+  Eigen::VectorXd mean_force;
 };
 
 // Additive. In a solution, an interior unknown's flow is zero, or its storage if its role is Role::charge.
@@ -42,21 +48,36 @@ class Equations {
   const Eigen::VectorXd& fixed_values() const { return fixed_values_; }
 
   const Matrices& linear_matrices() const { return linear_.matrices; }
+  const Eigen::VectorXd& linear_force() const { return linear_.force; }  // at rest, of the fixed loads
   Sums nonlinear_sums(const Eigen::VectorXd& values, const Past& past, double load_scale,
                       Assembler::Wanted wanted) const;
 
+  // Of the nonlinear terms of one account. Nothing if it has none.
+  std::optional<Sums> sums_of(Account account, const Inputs& inputs) const;
+  bool has(Account account) const { return !by_account_[static_cast<int>(account)].empty(); }
+  const Contacts& contacts() const { return contacts_; }
+
   Imbalance imbalance(const Eigen::VectorXd& values, const Past& past, double load_scale) const;
+
+  // These two leave out the contacts, which Newton's method adds by itself.
+  Imbalance smooth_imbalance(const Eigen::VectorXd& values, const Past& past, double load_scale) const;
+  Matrices smooth_tangent(const Eigen::VectorXd& values, const Past& past, double load_scale) const;
 
   // The same at load_scale * fixed_values() for linear equations, but without the product with the stiffness.
   Imbalance imbalance_at_rest(const Past& past, double load_scale) const;
 
  private:
+  Sums smooth_sums(const Eigen::VectorXd& values, const Past& past, double load_scale,
+                   Assembler::Wanted wanted) const;
   void add_motion(const Eigen::VectorXd& values, const Past& past, Eigen::VectorXd& flow) const;
 
   const Model& model_;
   Assembler assembler_;
   bool solves_iteratively_;
   Terms nonlinear_terms_;
+  Terms smooth_terms_;
+  std::array<Terms, account_count> by_account_;
+  Contacts contacts_;
   Sums linear_;
   Eigen::VectorXd fixed_values_;
   Imbalance at_rest_;

@@ -1,12 +1,24 @@
 #include "fem/solve/factor_cache.hpp"
 
+#include <thread>
+
+#include "fem/parallel/memory.hpp"
 #include "fem/parallel/team.hpp"
 
 namespace curie::fem {
 namespace {
 
-constexpr double bytes_per_rank = 1e9;
-constexpr double most_entries = 24;
+constexpr double most_entries = 64;
+
+// 1 GB for each rank, or a third of the memory that falls to its core: the others may run a sweep.
+// Collective.
+double room_for_factors() {
+  static const double bytes = std::max(
+      1e9 * team::ranks(),
+      memory_of_team() / 3 *
+          std::min(1.0, team::ranks() / team::max(std::max(std::thread::hardware_concurrency(), 1U))));
+  return bytes;
+}
 
 }  // namespace
 
@@ -33,6 +45,10 @@ void FactorCache::outdate() {
   for (Kept& kept : kept_) kept.is_outdated = true;
 }
 
+void FactorCache::outdate(double now) {
+  for (Kept& kept : kept_) kept.is_outdated = kept.is_outdated || kept.now == now;
+}
+
 FactorCache::Entry FactorCache::factorize(const Step& step, const std::vector<Summand<double>>& summands,
                                           Work& work) {
   // Factors that give way pass on their memory and their analysis, unless an instance still needs them.
@@ -41,8 +57,7 @@ FactorCache::Entry FactorCache::factorize(const Step& step, const std::vector<Su
     factors = std::move(kept->factors);
     kept_.pop_front();
   } else if (!kept_.empty()) {
-    const double room =
-        std::min(bytes_per_rank * team::ranks() / kept_.front().factors->bytes(), most_entries);
+    const double room = std::min(room_for_factors() / kept_.front().factors->bytes(), most_entries);
     while (!kept_.empty() && static_cast<double>(kept_.size() + 1) > room) {
       factors = std::move(kept_.back().factors);
       kept_.pop_back();

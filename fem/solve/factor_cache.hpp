@@ -21,7 +21,8 @@ class FactorCache {
   Entry factorize(const Step& step, const std::vector<Summand<double>>& summands, Work& work);
 
   void clear() { kept_.clear(); }
-  void outdate();  // none is found any more, but each passes on its analysis
+  void outdate();            // none is found any more, but each passes on its analysis
+  void outdate(double now);  // the same for those of one step length
 
  private:
   struct Kept {

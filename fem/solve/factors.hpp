@@ -66,7 +66,9 @@ class Factors {
 
   double bytes() const;
 
-  double contact = 0;  // in the state whose tangent this is
+  // In the state whose tangent this is: the stiffness of all that touches, and the slope of each point's law.
+  double contact = 0;
+  Eigen::VectorXd contact_slopes;
 
  private:
   void weigh_rows(Regime regime, Scalar rate);

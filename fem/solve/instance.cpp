@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "fem/contact/judgements.hpp"
 #include "fem/output/field_piece.hpp"
 #include "fem/output/sampler.hpp"
 #include "fem/output/self_checks.hpp"
@@ -14,7 +15,8 @@ namespace curie::fem {
 Instance::Running::Running(Blueprint& blueprint, const std::string& name)
     : subject{name, blueprint.equations(), Motion(blueprint.equations())},
       stepper(subject.equations.is_linear() ? make_linear_stepper(subject, blueprint.linear_factors())
-                                            : make_newton_stepper(subject)) {}
+                                            : make_newton_stepper(subject)),
+      ledger(subject.equations) {}
 
 Instance::Instance(std::shared_ptr<Blueprint> blueprint, std::string name)
     : blueprint_(std::move(blueprint)), name_(std::move(name)) {}
@@ -44,18 +46,30 @@ auto Instance::with_sampler(Device::Fields which, Use use) {
 
 const Response& Instance::respond(const Step& step, const Load& load) {
   step_ = step;
-  solution_.reset();
+  arrival_.reset();
+  running().ledger.forget_trial();
   return response_ = running().stepper->respond(step, load);
 }
 
-const Eigen::VectorXd& Instance::solution() {
-  if (!solution_) solution_ = running().stepper->solution();
-  return *solution_;
+const Arrival& Instance::arrival() {
+  const Stepper& stepper = *running().stepper;
+  if (!arrival_) arrival_ = motion().arrive(step_, stepper.solution(), stepper.contacts());
+  return *arrival_;
 }
 
 StepReview Instance::review() {
   if (!step_.is_transient()) return {};
-  StepReview review = monitor().review(step_, running_->subject.accepted, solution());
+  StepReview review = monitor().review(step_, motion(), arrival().values);
+  const auto judge = [&](double error, const char* what) {
+    if (error <= review.error) return;
+    review.error = error;
+    review.worst = what;
+  };
+  judge(running_->ledger.error_of(step_, motion(), arrival()), "energy");
+  const Landing landing =
+      find_landing(running_->subject.equations.contacts(), motion().values(), arrival().values);
+  judge(landing.error, "contact");
+  review.jolts = landing.jolts;
   review.worst = review.error > 1 ? fmt::format("the {} of {}", review.worst, name_) : "";
   return review;
 }
@@ -73,14 +87,21 @@ void Instance::inspect_steady_state(Eigen::VectorXd& values) {
 }
 
 void Instance::accept() {
-  Eigen::VectorXd values = solution();
+  arrival();
+  Eigen::VectorXd& values = arrival_->values;
   if (regime_of(step_) == Regime::steady) inspect_steady_state(values);
   temperatures_.inspect(model(), name_, values, step_);
 
   const bool is_monitored = running_->monitor || regime_of(step_) != Regime::steady;
   StepMonitor* const steps = is_monitored ? &monitor() : nullptr;
   const bool had_contact = motion().closing().contact > 0;
-  running_->subject.accepted.advance(step_, values, response_.flows);
+  if (step_.is_transient()) running_->ledger.accept(step_, motion(), *arrival_, response_.flows);
+  running_->subject.accepted.advance(step_, *arrival_, response_.flows);
+  if (!step_.is_transient()) running_->ledger = EnergyLedger(running_->subject.equations);
+  if (model().has_stop && !has_sunk_) {
+    has_sunk_ = warn_of_sinking(running_->subject.equations.contacts(), motion().contact_step(step_),
+                                motion().values(), *model().part, name_);
+  }
   if (model().can_pull_in) inspect_gaps(had_contact);
   if (steps) steps->accept(step_, running_->subject.accepted);
   note_new_state();
@@ -100,6 +121,10 @@ void Instance::inspect_gaps(bool had_contact) {
                        snap ? fmt::format("port {} passed {:.6g} V", snap->port, snap->voltage) : ""});
   }
   if (snap) snaps_.push_back(std::move(*snap));
+}
+
+Audit Instance::energy_audit(const std::string& name) const {
+  return running_ ? running_->ledger.audit(name) : Audit();
 }
 
 Findings Instance::findings() const {
@@ -138,6 +163,8 @@ std::vector<SelfCheck> Instance::self_checks(Device::Fields which) {
   Sampler sampler(model(), most_deformed_, motion().load_scale());
   std::vector<SelfCheck> checks =
       which == Device::Fields::harmonic ? with_sampler(which, check_solid) : check_solid(sampler);
+  if (model().has_stop && motion().closing().contact > 0)
+    checks.push_back(check_standoff(running_->subject.equations.contacts(), motion().values()));
   for (SelfCheck& check : checks) check.subject = name_;
   return checks;
 }
@@ -148,6 +175,7 @@ void Instance::go_on_from(const Eigen::VectorXd& values, const Eigen::VectorXd& 
   } else if (running_->monitor) {
     running_->monitor->accept({}, motion());
   }
+  running_->ledger.forget_state();
   note_new_state();
 }
 
@@ -167,6 +195,8 @@ void Instance::reset() {
   if (!running_) return;
   running_->subject.accepted = Motion(running_->subject.equations);
   running_->monitor.reset();
+  running_->ledger = EnergyLedger(running_->subject.equations);
+  has_sunk_ = false;
   running_->subject.snap.reset();
   snaps_.clear();
   response_ = {};
@@ -195,6 +225,8 @@ Snapshot Instance::snapshot() {
   Snapshot parts;
   monitor().list(parts);
   running_->subject.accepted.list(parts);
+  running_->stepper->list(parts);
+  running_->ledger.list(parts);
   return parts;
 }
 
@@ -202,6 +234,8 @@ State Instance::save() {
   Snapshot whole = snapshot();
   Eigen::VectorXd least = least_swings(model(), running_->subject.accepted.values());
   whole.consistent["least_swings"] = &least;
+  double is_complete = 1;  // unlike one of release 0.1
+  whole.numbers["is_complete"] = {&is_complete, 1};
   return whole.save(model());
 }
 
@@ -210,7 +244,13 @@ void Instance::forget_guesses() {
 }
 
 void Instance::load(const State& state) {
-  snapshot().load(model(), state);
+  Snapshot parts = snapshot();
+  double is_complete = 0;
+  parts.numbers["is_complete"] = {&is_complete, 1};
+  parts.optional.insert("is_complete");
+  parts.load(model(), state);
+  if (is_complete == 0) running_->subject.accepted.complete();
+  running_->ledger.forget_state();
   note_new_state();
 }
 

@@ -3,6 +3,7 @@
 
 #include <utility>
 #include "fem/solve/blueprint.hpp"
+#include "fem/solve/energy_ledger.hpp"
 #include "fem/solve/small_signal.hpp"
 #include "fem/solve/step_monitor.hpp"
 #include "fem/solve/temperature_watch.hpp"
@@ -25,6 +26,9 @@ class Instance {
   FieldPiece fields(const std::vector<std::string>& names, Device::Fields which);
 
   std::vector<SelfCheck> self_checks(Device::Fields which);
+
+  // Of the transient so far. Not collective.
+  Audit energy_audit(const std::string& name) const;
 
   const Subject& subject() { return running().subject; }
   const Motion& motion() { return subject().accepted; }
@@ -51,11 +55,12 @@ class Instance {
     std::unique_ptr<Stepper> stepper;
     std::optional<StepMonitor> monitor;  // once there is a transient
     std::optional<SmallSignal> small_signal;
+    EnergyLedger ledger;
   };
 
   Running& running();
   StepMonitor& monitor();
-  const Eigen::VectorXd& solution();
+  const Arrival& arrival();
   Snapshot snapshot();
   void note_new_state();
   void inspect_steady_state(Eigen::VectorXd& values);
@@ -75,7 +80,8 @@ class Instance {
 
   Step step_;  // of the last response
   Response response_;
-  std::optional<Eigen::VectorXd> solution_;
+  std::optional<Arrival> arrival_;
+  bool has_sunk_ = false;
   HarmonicResponse harmonic_response_;
 };
 

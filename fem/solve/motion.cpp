@@ -21,27 +21,76 @@ Motion::Motion(const Equations& equations)
       values_{equations.zero(), equations.zero(), equations.zero()},
       rates_(values_),
       storage_(equations.is_linear() ? History{} : values_),
+      mean_force_(equations.has(Account::plane) ? equations.zero() : Eigen::VectorXd()),
+      end_force_(mean_force_),
       start_(equations.zero()),
       flows_(Eigen::VectorXd::Zero(equations.model().pins.size())) {}
 
+bool Motion::takes_means(const Step& step) const {
+  return step.is_transient() && step.method == Method::trapezoidal && equations_->has(Account::plane);
+}
+
+// The end force is the rate of an impulse that grows by the mean force, by the step's own formula.
 Past Motion::past(const Step& step) const {
   const Integration& formula = step.integration;
-  return {formula.now, values_.known_rate(formula), rates_.known_rate(formula), storage_.known_rate(formula)};
+  Past past{formula.now, values_.known_rate(formula), rates_.known_rate(formula),
+            storage_.known_rate(formula)};
+  if (!takes_means(step)) return past;
+  past.earlier = values_.now;
+  past.mean_force = formula.last_rate * end_force_ - (1 + formula.last_rate) * mean_force_;
+  return past;
+}
+
+ContactStep Motion::contact_step(const Step& step) const {
+  return {step.length, step.integration.now, takes_means(step), step.is_transient() && softens_rigid_ > 0};
 }
 
 Eigen::VectorXd Motion::predict(const Step& step) const {
-  if (length_ == 0 || step.order() == 1) return values_.now;  // there may have been a corner
+  if (length_ == 0 || (step.order() == 1 && !step.damps)) return values_.now;  // there may have been a corner
   return values_.now + step.length / length_ * (values_.now - values_.before);
 }
 
-void Motion::advance(const Step& step, const Eigen::VectorXd& values, const Eigen::VectorXd& flows) {
-  if (!equations_->is_linear()) {
-    const Sums sums =
-        equations_->nonlinear_sums(values, past(step), step.source_scale, Assembler::Wanted::vectors);
-    storage_.advance(step, sums.storage);
-    closing_ = sums.closing;
-    if (equations_->model().has_stop) closing_.contact = team::sum(closing_.contact);
+Arrival Motion::arrive(const Step& step, Eigen::VectorXd values, const ActiveSet* contacts) const {
+  // A body that chatters on an obstacle has not been released.
+  constexpr double chatter = 1e-3;
+  Arrival end{std::move(values)};
+  if (equations_->is_linear()) return end;
+  end.rates = step.integration.now * end.values + values_.known_rate(step.integration);
+  end.storage = equations_->zero();
+  const Inputs inputs{end.values, end.rates, step.source_scale, takes_means(step) ? &values_.now : nullptr};
+  for (int k = 0; k < account_count; ++k) {
+    const auto account = static_cast<Account>(k);
+    if (account == Account::contact && contacts != nullptr) {
+      contacts->add_forces(end.values, end.forces[k] = equations_->zero());
+    } else if (std::optional<Sums> sums = equations_->sums_of(account, inputs)) {
+      end.forces[k] = std::move(sums->force);
+      end.storage += sums->storage;
+      if (sums->closing.closure > end.closing.closure) end.closing = sums->closing;
+    }
   }
+  for (const Account account : {Account::plane, Account::contact})
+    end.force(account) /= contact_step(step).weight();
+  if (equations_->has(Account::contact)) {
+    const double margin = step.is_transient() && closing_.contact > 0 ? chatter : 0;
+    end.closing.contact = equations_->contacts().touching(end.values, margin);
+  }
+  return end;
+}
+
+void Motion::advance(const Step& step, const Eigen::VectorXd& values, const Eigen::VectorXd& flows) {
+  advance(step, arrive(step, values), flows);
+}
+
+void Motion::advance(const Step& step, const Arrival& arrival, const Eigen::VectorXd& flows) {
+  const Eigen::VectorXd& values = arrival.values;
+  if (equations_->has(Account::plane)) {
+    Eigen::VectorXd mean = arrival.force(Account::plane);
+    if (equations_->has(Account::contact)) mean += arrival.force(Account::contact);
+    end_force_ = takes_means(step) ? 2 * mean + past(step).mean_force : mean;
+    mean_force_ = std::move(mean);
+  }
+  if (!equations_->is_linear()) storage_.advance(step, arrival.storage);
+  closing_ = arrival.closing;
   values_.advance(step, values);
   rates_.advance(step, values_.rate);
   if (!step.is_transient()) start_ = values;
@@ -76,6 +125,22 @@ void Motion::list(Snapshot& snapshot) {
   snapshot.numbers["contact"] = {&closing_.contact, 1};
   snapshot.numbers["load_scale"] = {&load_scale_, 1};
   snapshot.numbers["step_length"] = {&length_, 1};
+  if (!equations_->has(Account::plane)) return;
+  snapshot.additive.insert({{"~~mean_force", &mean_force_}, {"~~end_force", &end_force_}});
+  snapshot.numbers["softens_rigid"] = {&softens_rigid_, 1};
+  snapshot.optional.insert({"~~mean_force", "~~end_force", "softens_rigid"});
+}
+
+// Stops were soft then. A body that has sunk into one would be shot out of a rigid one, so they stay soft.
+void Motion::complete() {
+  if (!equations_->has(Account::plane)) return;
+  end_force_ = equations_->sums_of(Account::plane, {values(), rates(), load_scale_}).value().force;
+  if (equations_->has(Account::contact) && closing_.contact > 0) {
+    softens_rigid_ = 1;
+    const ActiveSet contacts(equations_->contacts(), {.softens_rigid = true}, values(), values());
+    contacts.add_forces(values(), end_force_);
+  }
+  mean_force_ = end_force_;
 }
 
 }  // namespace curie::fem

@@ -23,10 +23,13 @@ constexpr double slow_contraction = 0.25;
 constexpr double tangent_drift = 1e-6;  // a steady tangent counts as exact within this relative distance
 
 constexpr int most_iterations = 60;
-// Each refresh lets a few more points touch a stop, or leave it.
-int most_refreshes(const Step& step, const Model& model) {
-  return (step.is_transient() ? 5 : 16) * (model.has_stop ? 2 : 1);
-}
+int most_refreshes(const Step& step) { return step.is_transient() ? 6 : 16; }
+
+// Factorisations in which the points of contact must settle, at one stiffness. After the first few they are
+// softened.
+constexpr int quick_passes = 8;
+constexpr int most_passes = 40;
+constexpr int most_solves_to_settle = 400;
 
 // What the ports that have a value must still move by.
 VectorXd shift_of_fixed_ports(const Equations& equations, const VectorXd& values, double load_scale) {
@@ -58,44 +61,50 @@ ChangeSize Newton::measure(const VectorXd& values, const VectorXd& change, const
   for (const Field field : all_fields) {
     const auto sizes = largest.col(index_of(field));
     if (!std::isfinite(sizes[0])) return {infinity, infinity, field};
-    if (sizes[0] <= traits(field).round_off) continue;
     const double tolerance =
         step.is_transient() ? transient_share * step.relative_tolerance * (sizes[2] + bias_share * sizes[1])
                             : steady_tolerance * sizes[1];
+    if (field == Field::displacement) size.displacement_tolerance = tolerance + traits(field).round_off;
+    if (sizes[0] <= traits(field).round_off) continue;
     const double ratio = sizes[0] / (tolerance + traits(field).round_off);
-    if (ratio > size.over_tolerance) size = {ratio, size.relative, field};
+    if (ratio > size.over_tolerance) size = {ratio, size.relative, field, size.displacement_tolerance};
     size.relative = std::max(size.relative, sizes[0] / (sizes[1] + traits(field).round_off));
   }
   return size;
 }
 
-// Also moves the imbalance along the new tangent by `shift`, which is zero in a transient. To impose a
+// Also moves the imbalance along the new tangent by the shift, which is zero in a transient. To impose a
 // displacement at once would crush the cells next to it.
-bool Newton::refresh(const VectorXd& values, const Step& step, const Past& past, const VectorXd& shift,
-                     Imbalance& imbalance) {
+void Newton::assemble(Trial& trial) {
   const Equations& equations = subject_.equations;
-  const Sums sums =
-      equations.nonlinear_sums(values, past, step.source_scale, Assembler::Wanted::matrices_too);
-  std::vector<Summand<double>> summands = {{&equations.linear_matrices()}, {&sums.matrices}};
-  if (drag) summands.push_back({drag->stiffness, drag->weight});
-  for (const Summand<double>& summand : summands) {
-    if (shift.isZero(0)) break;
-    summand.matrices->stiffness.add_product(shift, imbalance.flow);
-    summand.matrices->damping.add_product(shift, imbalance.storage);
+  trial.tangent = equations.smooth_tangent(trial.values, trial.past, trial.step.source_scale);
+  if (!trial.shift.isZero(0)) {
+    const auto move = [&](const Matrices& matrices) {
+      matrices.stiffness.add_product(trial.shift, trial.imbalance.flow);
+      matrices.damping.add_product(trial.shift, trial.imbalance.storage);
+    };
+    move(equations.linear_matrices());
+    move(*trial.tangent);
+    if (drag) move(*drag->stiffness);
   }
-  factors_.reset();
-  factors_ = cache_.factorize(step, summands, subject_.work);
-  if (factors_) factors_->contact = imbalance.contact;
-  if (regime_of(step) == Regime::steady) {
-    steady_values_ = values;
-    steady_scale_ = drag ? -1 : step.source_scale;
+  if (regime_of(trial.step) == Regime::steady) {
+    steady_values_ = trial.values;
+    steady_scale_ = drag ? -1 : trial.step.source_scale;
   }
-  return factors_ != nullptr;
 }
 
-// Factors of a stiffer contact would give small changes, which pass for convergence.
-bool Newton::fits_contact(double contact) const {
-  return std::abs(contact - factors_->contact) <= 0.1 * std::max(contact, factors_->contact);
+bool Newton::factorize(Trial& trial) {
+  if (!trial.tangent) assemble(trial);
+  const VectorXd slopes = trial.contacts ? trial.contacts->slopes() : VectorXd();
+  const Matrices of_contacts = subject_.equations.contacts().stiffness(slopes);
+  std::vector<Summand<double>> summands = {
+      {&subject_.equations.linear_matrices()}, {&*trial.tangent}, {&of_contacts}};
+  if (drag) summands.push_back({drag->stiffness, drag->weight});
+  factors_.reset();
+  factors_ = cache_.factorize(trial.step, summands, subject_.work);
+  if (factors_) factors_->contact_slopes = slopes;
+  reference_.note_own_factors(trial.step);
+  return factors_ != nullptr;
 }
 
 // Adds to the change of the pins' efforts what the control's source must do.
@@ -111,21 +120,49 @@ VectorXd Newton::controlled(VectorXd efforts, const VectorXd& values, const Upda
   return efforts;
 }
 
-Newton::Update Newton::find_update(const VectorXd& values, const Step& step, const Load& load,
-                                   const Imbalance& imbalance) {
+Newton::Update Newton::failed_update(std::string why) const {
+  return {subject_.equations.zero(), {.failure = std::move(why)}, {infinity, infinity}};
+}
+
+Newton::Update Newton::find_update(const Trial& trial, const Imbalance& imbalance) {
   Update update{factors_->correction(imbalance, subject_.work)};
-  update.response = factors_->response(values, imbalance, update.change);
-  if (std::optional<VectorXd> efforts = meet_load(update.response, load)) {
-    if (control) efforts = controlled(*efforts, values, update, load);
-    move_along(update.response, *efforts);
-    factors_->add_pin_changes(*efforts, update.change);
-    update.size = measure(values, update.change, step);
-    worst_field_ = update.size.field;
-  } else {
-    update.response.failure = singular_load(subject_.name);
-    update.size = {infinity, infinity};
-  }
+  update.response = factors_->response(trial.values, imbalance, update.change);
+  std::optional<VectorXd> efforts = meet_load(update.response, trial.load);
+  if (!efforts) return failed_update(singular_load(subject_.name));
+  if (control) efforts = controlled(*efforts, trial.values, update, trial.load);
+  move_along(update.response, *efforts);
+  factors_->add_pin_changes(*efforts, update.change);
+  update.size = measure(trial.values, update.change, trial.step);
+  worst_field_ = update.size.field;
   return update;
+}
+
+// The update with all else linearised, but the contacts met. So no iterate lies beyond an obstacle, where a
+// gap or a film has no law.
+Newton::Update Newton::settle(Trial& trial) {
+  if (!trial.contacts) return find_update(trial, trial.imbalance);
+  ActiveSet& contacts = *trial.contacts;
+  bool is_slow = false, was_softened = false;
+  double last_off = infinity;
+  for (int solves = 0, passes = 0; solves < most_solves_to_settle && passes < most_passes; ++solves) {
+    if (is_slow || !contacts.fits(factors_->contact_slopes)) {
+      if (++passes > quick_passes && !was_softened && (was_softened = contacts.soften())) passes = 0;
+      if (!factorize(trial)) return failed_update(singular_equations(subject_.name));
+      last_off = infinity;
+    }
+    contacts.use(factors_->contact_slopes);
+    Imbalance imbalance = trial.imbalance;
+    contacts.add_forces(trial.values + trial.shift, imbalance.flow);
+    Update update = find_update(trial, imbalance);
+    if (!std::isfinite(update.size.over_tolerance)) return update;
+    const double off =
+        contacts.follow(trial.values + trial.shift + update.change, update.size.displacement_tolerance);
+    if (off <= 1 && !contacts.harden()) return update;
+    if (off <= 1) passes = 0;
+    is_slow = off > 1 && off > 2 * slow_contraction * last_off;
+    last_off = off > 1 ? off : infinity;
+  }
+  return failed_update(fmt::format("the points at which {} touches did not settle", subject_.name));
 }
 
 // The tangent gives the pins' sensitivities, and tells whether a state is stable.
@@ -152,33 +189,42 @@ std::string Newton::no_convergence(const VectorXd& change) const {
   return fmt::format("the {} of {} did not converge{}", traits(worst_field_).name, subject_.name, place);
 }
 
-Iterate Newton::solve(VectorXd values, const Step& step, const Load& load, Goal goal, bool old_factors) {
+Iterate Newton::solve(VectorXd start, const Step& step, const Load& load, Goal goal, bool old_factors,
+                      const std::optional<ActiveSet>& contacts) {
   const Equations& equations = subject_.equations;
+  const Motion& accepted = subject_.accepted;
   const auto failed = [](std::string why) { return Iterate{{}, {.failure = std::move(why)}}; };
-  const Past past = subject_.accepted.past(step);
-  VectorXd shift = shift_of_fixed_ports(equations, values, step.source_scale);
+  Trial trial{step, load, accepted.past(step), std::move(start), {}, contacts};
+  VectorXd &values = trial.values, &shift = trial.shift;
+  shift = shift_of_fixed_ports(equations, values, step.source_scale);
+  if (equations.has(Account::contact) && !trial.contacts)
+    trial.contacts.emplace(equations.contacts(), accepted.contact_step(step), accepted.values(), values);
   if (!step.is_transient()) ++subject_.work.nonlinear_solves;
-  factors_ = cache_.find(step);
-  bool must_refresh = !factors_ || !old_factors || !shift.isZero(0);
+  const bool reuses = equations.model().settings.reuse_factors;
+  factors_.reset();
+  factors_ = old_factors && reuses ? reference_.factors_for(step, cache_) : nullptr;
+  bool must_refresh = !factors_ || !shift.isZero(0);
 
   Update update;
   double previous = infinity;
   for (int iteration = 0, refreshes = 0; iteration < most_iterations; ++iteration) {
-    Imbalance imbalance = equations.imbalance(values, past, step.source_scale);
+    Imbalance& imbalance = trial.imbalance =
+        equations.smooth_imbalance(values, trial.past, step.source_scale);
     if (!imbalance.failure.empty()) return failed(fmt::format("in {}, {}", subject_.name, imbalance.failure));
 
     if (drag) drag->stiffness->stiffness.add_product(drag->weight * (values - drag->from), imbalance.flow);
-    must_refresh =
-        must_refresh || !equations.model().settings.reuse_factors || !fits_contact(imbalance.contact);
+    must_refresh = must_refresh || !reuses;
     const auto is_slow = [&] { return update.size.over_tolerance >= slow_contraction * previous; };
     if (!must_refresh) {
-      update = find_update(values, step, load, imbalance);
+      update = settle(trial);
+      if (!update.response.failure.empty()) return failed(update.response.failure);
       must_refresh = is_slow() && update.size.over_tolerance > 1 && update.size.relative > noise;
     }
     if (std::exchange(must_refresh, false)) {
-      if (++refreshes > most_refreshes(step, equations.model())) break;
-      if (!refresh(values, step, past, shift, imbalance)) return failed(singular_equations(subject_.name));
-      update = find_update(values, step, load, imbalance);
+      if (++refreshes > most_refreshes(step)) break;
+      assemble(trial);
+      if (!factorize(trial)) return failed(singular_equations(subject_.name));
+      update = settle(trial);
     }
     if (!update.response.failure.empty()) return failed(update.response.failure);
     const double size = update.size.over_tolerance;
@@ -191,8 +237,10 @@ Iterate Newton::solve(VectorXd values, const Step& step, const Load& load, Goal 
     const bool converged = left <= 1 || (is_slow() && update.size.relative <= noise) ||
                            (goal == Goal::stage && !drag && update.size.relative <= stage_tolerance);
     if (converged && shift.isZero(0)) {
-      if (goal == Goal::stage || has_exact_tangent(values, step))
-        return {std::move(values), std::move(update.response), imbalance.contact};
+      if (goal == Goal::stage || has_exact_tangent(values, step)) {
+        const double contact = trial.contacts ? equations.contacts().touching(values, 0) : 0;
+        return {std::move(values), std::move(update.response), contact, std::move(trial.contacts)};
+      }
       must_refresh = true;
     }
     shift.setZero();
@@ -206,10 +254,11 @@ bool Newton::follow_tangent(Iterate& iterate, const Step& step, const Load& load
   if (!efforts) return false;
   VectorXd change = subject_.equations.zero();
   factors_->add_pin_changes(*efforts, change);
-  const bool is_near = measure(iterate.values, change, step).over_tolerance <= 1;
+  const ChangeSize size = measure(iterate.values, change, step);
   iterate.values += change;
   move_along(iterate.response, *efforts);
-  return is_near;
+  return size.over_tolerance <= 1 &&
+         (!iterate.contacts || iterate.contacts->follow(iterate.values, size.displacement_tolerance) <= 1);
 }
 
 }  // namespace curie::fem

@@ -2,6 +2,7 @@
 // they converge quickly.
 #pragma once
 
+#include "fem/solve/reference_state.hpp"
 #include "fem/solve/stepper.hpp"
 
 namespace curie::fem {
@@ -11,6 +12,7 @@ struct Iterate {
   Eigen::VectorXd values;
   Response response;
   double contact = 0;
+  std::optional<ActiveSet> contacts;
 };
 
 // How large a change of the unknowns is, in the field where it matters most.
@@ -18,6 +20,7 @@ struct ChangeSize {
   double over_tolerance = 0;
   double relative = 0;  // to the field's largest value
   Field field = Field::displacement;
+  double displacement_tolerance = 0;  // m
 };
 
 // A viscous drag, `weight` times the stiffness at rest, on the way from a state. It lets a device slide to a
@@ -37,7 +40,7 @@ struct Control {
 
 class Newton {
  public:
-  explicit Newton(Subject& subject) : subject_(subject), cache_(subject.equations) {}
+  explicit Newton(Subject& subject) : subject_(subject), cache_(subject.equations), reference_(subject) {}
 
   enum class Goal {
     stage,     // of load stepping, which need only be near
@@ -45,13 +48,17 @@ class Newton {
   };
 
   // A failure is in the response. `old_factors` says whether the first iteration may use them.
-  Iterate solve(Eigen::VectorXd values, const Step& step, const Load& load, Goal goal, bool old_factors);
+  // `contacts` are those of an earlier solution of the same step.
+  Iterate solve(Eigen::VectorXd start, const Step& step, const Load& load, Goal goal, bool old_factors,
+                const std::optional<ActiveSet>& contacts = {});
 
   // Follows the tangent of the last solution to another load, and returns whether that is within the
   // tolerance.
   bool follow_tangent(Iterate& iterate, const Step& step, const Load& load) const;
 
-  void forget_factors() { cache_.outdate(); }
+  // Keeps only those that could be made again from a saved state.
+  void forget_factors() { reference_.review(cache_); }
+  void list(Snapshot& snapshot) { reference_.list(snapshot); }
   Field worst_field() const { return worst_field_; }  // in the last iteration
   bool may_be_stable() const { return factors_->may_be_stable(); }
 
@@ -66,19 +73,32 @@ class Newton {
     ChangeSize size;
   };
 
-  bool refresh(const Eigen::VectorXd& values, const Step& step, const Past& past,
-               const Eigen::VectorXd& shift, Imbalance& imbalance);
-  Update find_update(const Eigen::VectorXd& values, const Step& step, const Load& load,
-                     const Imbalance& imbalance);
+  // One solve, as far as it has come.
+  struct Trial {
+    const Step& step;
+    const Load& load;
+    const Past past;
+    Eigen::VectorXd values;
+    Eigen::VectorXd shift;  // what the ports that have a value must still move by
+    std::optional<ActiveSet> contacts;
+    Imbalance imbalance;              // at the values, without the contacts
+    std::optional<Matrices> tangent;  // likewise, if this solve has assembled one
+  };
+
+  void assemble(Trial& trial);
+  bool factorize(Trial& trial);
+  Update find_update(const Trial& trial, const Imbalance& imbalance);
+  Update settle(Trial& trial);
+  Update failed_update(std::string why) const;
   Eigen::VectorXd controlled(Eigen::VectorXd efforts, const Eigen::VectorXd& values, const Update& update,
                              const Load& load) const;
-  bool fits_contact(double contact) const;
   ChangeSize measure(const Eigen::VectorXd& values, const Eigen::VectorXd& change, const Step& step) const;
   bool has_exact_tangent(const Eigen::VectorXd& values, const Step& step) const;
   std::string no_convergence(const Eigen::VectorXd& change) const;
 
   Subject& subject_;
   FactorCache cache_;
+  ReferenceState reference_;
   FactorCache::Entry factors_;
   Eigen::VectorXd steady_values_;  // where the last steady tangent was taken
   double steady_scale_ = 0;

@@ -24,7 +24,8 @@ class NewtonStepper : public Stepper {
       has_anchor_ = newton_.follow_tangent(last_, step, load);
       if (has_anchor_) return last_.response;
       const bool touched = anchor_.contact > 0;
-      if (attempt(last_.values, step, load, true) &&
+      const std::optional<ActiveSet> contacts = step.is_transient() ? last_.contacts : std::nullopt;
+      if (keep(solve(last_.values, step, load, Newton::Goal::solution, true, contacts), step) &&
           (!may_snap || (pull_in_.is_stable(last_, load) && (last_.contact > 0) == touched)))
         return last_.response;
     }
@@ -46,11 +47,13 @@ class NewtonStepper : public Stepper {
   bool may_be_stable() const override { return newton_.may_be_stable(); }
   void forget() override { has_anchor_ = false; }
   void forget_guesses() override { newton_.forget_factors(); }
+  const ActiveSet* contacts() const override { return last_.contacts ? &*last_.contacts : nullptr; }
+  void list(Snapshot& snapshot) override { newton_.list(snapshot); }
 
  private:
   Iterate solve(const Eigen::VectorXd& start, const Step& step, const Load& load, Newton::Goal goal,
-                bool old_factors) {
-    Iterate found = newton_.solve(start, step, load, goal, old_factors);
+                bool old_factors, const std::optional<ActiveSet>& contacts = {}) {
+    Iterate found = newton_.solve(start, step, load, goal, old_factors, contacts);
     if (found.response.failure.empty() && is_below_absolute_zero(subject_.equations.model(), found.values)) {
       found.response.failure = fmt::format("the temperature of {} falls below absolute zero", subject_.name);
     }

@@ -64,6 +64,22 @@ const std::vector<double>& array_of(const State& state, const std::string& name)
   return found == state.end() ? none : found->second;
 }
 
+// Of the parts that a state has.
+Snapshot without_absent(Snapshot snapshot, const State& state) {
+  std::vector<int> is_present;
+  is_present.reserve(snapshot.optional.size());
+  for (const std::string& name : snapshot.optional) is_present.push_back(state.contains(name) ? 1 : 0);
+  team::max(is_present);
+  auto present = is_present.begin();
+  for (const std::string& name : snapshot.optional) {
+    if (*present++ == 1) continue;
+    snapshot.consistent.erase(name);
+    snapshot.additive.erase(name);
+    snapshot.numbers.erase(name);
+  }
+  return snapshot;
+}
+
 void check_fit(const Snapshot& snapshot, const Model& model, const SlotOrder& order, const State& state) {
   bool fits =
       array_of(state, "version") == std::vector{format_version} && array_of(state, "slots") == order.slots();
@@ -113,16 +129,17 @@ State Snapshot::save(const Model& model) const {
 
 void Snapshot::load(const Model& model, const State& state) const {
   const SlotOrder order(model);
+  const Snapshot parts = without_absent(*this, state);
   team::together([&] {
-    if (team::rank() == 0) check_fit(*this, model, order, state);
+    if (team::rank() == 0) check_fit(parts, model, order, state);
   });
-  for (const auto& [name, vector] : consistent) {
+  for (const auto& [name, vector] : parts.consistent) {
     *vector = order.spread(array_of(state, name));
     model.layout().fill_ghosts(*vector);
     order.sum_ports(*vector);
   }
-  for (const auto& [name, vector] : additive) *vector = order.spread(array_of(state, name));
-  for (const auto& [name, values] : numbers) {
+  for (const auto& [name, vector] : parts.additive) *vector = order.spread(array_of(state, name));
+  for (const auto& [name, values] : parts.numbers) {
     const std::vector<double> all = team::join(array_of(state, name));
     std::copy_n(all.begin(), values.size(), values.begin());
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <span>
 
 #include "fem/setup/model.hpp"
@@ -13,6 +14,7 @@ struct Snapshot {
   std::map<std::string, Eigen::VectorXd*> consistent;
   std::map<std::string, Eigen::VectorXd*> additive;
   std::map<std::string, std::span<double>> numbers;  // the same on all ranks
+  std::set<std::string> optional;  // what a state of release 0.1 lacks: loading one leaves these as they are
 
   // Collective. The State is on rank 0 alone. One of another device is an InputError.
   State save(const Model& model) const;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "fem/output/quantity.hpp"
 #include "fem/parallel/team.hpp"
 
 namespace curie::fem {
@@ -10,6 +11,34 @@ namespace {
 // A given start is out of balance, and nothing tells how fast it will move. Its first step is this much
 // shorter.
 constexpr double start_ratio = 256;
+
+// A resolved motion is rough for a step or two where it turns or bounces. A lone mode is this rough at six
+// steps to its period.
+constexpr double rough_steps_that_ring = 4;
+constexpr double rough_share = 0.3;
+constexpr double least_roughness = 1e-2;  // of RELTOL times the swing: ten times Newton's tolerance
+
+// A probe takes over only where it sees much more than the whole field does. One that hardly moves, as on a
+// plane of symmetry, is judged by a share of the field's swing.
+constexpr double probe_allowance = 2;
+constexpr double least_probe_swing = 0.1;
+
+// The ratio of successive differences is 2 for what alternates, and this at three steps to a period.
+constexpr double alternating = 1.7;
+
+// Stress warms a body, unless a current's heat drowns that; and motion squeezes a film.
+bool vibrates(Field field, const Model& model) {
+  return field == Field::temperature ? model.has(Physics::mechanical) && !model.heats_itself()
+                                     : field != Field::potential;
+}
+
+// A film's pressure follows every ripple of its surface. Mostly it matters only as it moves the body.
+bool is_seen(Field field, const Model& model) {
+  const auto reads_it = [](const Probe& probe) { return probe.quantity->field == Field::pressure; };
+  const auto feels_it = [](const Pin& pin) { return pin.domain == Domain::displacement; };
+  return field != Field::pressure || std::ranges::any_of(model.probes, reads_it) ||
+         std::ranges::any_of(model.pins, feels_it);
+}
 
 }  // namespace
 
@@ -25,7 +54,7 @@ StepMonitor::StepMonitor(const Equations& equations) {
             .matrices.damping.diagonal(size);
   }
   for (const Field field : all_fields) {
-    Track track{field};
+    Track track{.field = field, .vibrates = vibrates(field, model), .is_seen = is_seen(field, model)};
     double total = 0;
     for (int k = 0; k < model.layout().interior(); ++k) {
       const double weight = std::abs(field == Field::displacement ? mass[k] : capacity[k]);
@@ -38,10 +67,42 @@ StepMonitor::StepMonitor(const Equations& equations) {
     for (double& weight : track.weights) weight /= total;
     if (total > 0) tracks_.push_back(std::move(track));
   }
+  for (const Probe& probe : model.probes) add_probe(probe, model);
 }
 
-double StepMonitor::error_of(const Track& track, const Step& step, const Motion& motion,
-                             const Eigen::VectorXd& values) const {
+void StepMonitor::add_probe(const Probe& probe, const Model& model) {
+  const auto is_its_field = [&](const Track& track) { return track.field == probe.quantity->field; };
+  const auto whole = std::find_if(tracks_.begin(), tracks_.end(), is_its_field);
+  if (whole == tracks_.end() || (whole->field != Field::displacement && whole->field != Field::temperature))
+    return;
+  Track track{.field = whole->field,
+              .probe = probe.name,
+              .whole = static_cast<int>(whole - tracks_.begin()),
+              .vibrates = whole->vibrates};
+  std::map<int, double> weights;
+  for (const Probe::Site& site : probe.sites) {
+    const Element& cell = model.cells[site.cell].element;
+    const NodeValues shapes = shape_point(cell.shape, site.reference).values;
+    for (int k = 0; k < shapes.size(); ++k) {
+      for (const Share& share :
+           model.unknowns->shares(slot_of(cell.nodes[k], track.field, probe.component))) {
+        const double weight = std::abs(site.weight) * std::pow(shapes[k] * share.weight, 2);
+        if (share.unknown < model.layout().interior() && weight > 0) weights[share.unknown] += weight;
+      }
+    }
+  }
+  double total = 0;
+  for (const auto& entry : weights) total += entry.second;
+  if (total = team::sum(total); total < 1e-6) return;  // it is held
+  for (const auto& [unknown, weight] : weights) {
+    track.unknowns.push_back(unknown);
+    track.weights.push_back(weight / total);
+  }
+  tracks_.push_back(std::move(track));
+}
+
+FieldChange StepMonitor::change_in(const Track& track, const Step& step, const Motion& motion,
+                                   const Eigen::VectorXd& values) const {
   const int order = step.order() + 1;
   const PastSteps leading = difference_weights(order, step.length, lengths_);
   const PastSteps next = difference_weights(order + 1, step.length, lengths_);
@@ -59,8 +120,23 @@ double StepMonitor::error_of(const Track& track, const Step& step, const Motion&
   team::sum_entries(squares);
   const Eigen::Array4d norms = squares.sqrt();
 
-  return step_error(step, {norms[0], norms[1], std::max(track.peak, norms[2]), norms[3],
-                           traits(track.field).small_swing, track.steps, track.field == Field::displacement});
+  return {
+      norms[0],    norms[1],      std::max(track.peak, norms[2]), norms[3], traits(track.field).small_swing,
+      track.steps, track.vibrates};
+}
+
+// Whether much of the kinetic energy is in what the step's end has beyond the step's mean.
+bool StepMonitor::is_rough(const Track& track, const Step& step, const Motion& motion) const {
+  Eigen::Array2d squares = Eigen::Array2d::Zero();
+  for (std::size_t k = 0; k < track.unknowns.size(); ++k) {
+    const int unknown = track.unknowns[k];
+    const double way = past_[0][unknown] - past_[1][unknown];
+    squares += track.weights[k] * Eigen::Array2d(step.length * motion.rates()[unknown] - way, way).square();
+  }
+  team::sum_entries(squares);
+  const double least =
+      least_roughness * step.relative_tolerance * track.peak + traits(track.field).small_swing;
+  return squares[0] > rough_share * squares[1] && squares[0] > least * least;
 }
 
 FieldChange StepMonitor::change_of(const Track& track, const Motion& motion) const {
@@ -79,14 +155,26 @@ StepReview StepMonitor::review(const Step& step, const Motion& motion, const Eig
   StepReview review;
   if (!step.is_transient()) return review;
   if (std::isinf(first_length_)) first_length_ = step.length / start_ratio;
+  std::vector<double> swings;
   for (const Track& track : tracks_) {
-    double error = error_of(track, step, motion, values);
+    FieldChange change = change_in(track, step, motion, values);
+    if (track.whole >= 0) {
+      change.swing = probe_allowance * std::max(change.swing, least_probe_swing * swings[track.whole]);
+      change.steps = std::min(change.steps, tracks_[track.whole].steps);
+    }
+    swings.push_back(change.swing);
+    double error = track.is_seen ? step_error(step, change) : 0;
+    // Ringing that is let pass also hides the error of all else.
+    change.vibrates = false;
+    review.rings =
+        review.rings || (change.next > alternating * change.leading && step_error(step, change) > 1);
     if (first_length_ > 0 && step.length > first_length_)
       error = std::max(error, std::pow(step.length / first_length_, 2));
     if (error <= review.error) continue;
     review.error = error;
     review.worst = traits(track.field).name;
   }
+  review.rings = review.rings || rough_steps_ >= rough_steps_that_ring;
   return review;
 }
 
@@ -95,6 +183,7 @@ void StepMonitor::accept(const Step& step, const Motion& motion) {
   if (!step.is_transient()) {
     past_.fill(motion.values());
     lengths_ = {};
+    rough_steps_ = 0;
     for (Track& track : tracks_) track.peak = track.steps = 0;
     return;
   }
@@ -106,6 +195,8 @@ void StepMonitor::accept(const Step& step, const Motion& motion) {
     const FieldChange change = change_of(track, motion);
     track.peak = change.swing;
     if (has_moved(step, change)) ++track.steps;
+    if (track.field == Field::displacement && track.whole < 0)
+      rough_steps_ = is_rough(track, step, motion) ? rough_steps_ + 1 : 0;
   }
 }
 
@@ -126,8 +217,11 @@ void StepMonitor::list(Snapshot& snapshot) {
   for (int age = 0; age < depth; ++age) snapshot.consistent["~past_" + std::to_string(age)] = &past_[age];
   snapshot.numbers["past_lengths"] = lengths_;
   snapshot.numbers["first_length"] = {&first_length_, 1};
+  snapshot.numbers["rough_steps"] = {&rough_steps_, 1};
+  snapshot.optional.insert("rough_steps");
   for (Track& track : tracks_) {
-    const std::string name = traits(track.field).name;
+    const std::string name = track.whole < 0 ? traits(track.field).name : "probe_" + track.probe;
+    if (track.whole >= 0) snapshot.optional.insert({name + "_peak", name + "_steps"});
     snapshot.numbers[name + "_peak"] = {&track.peak, 1};
     snapshot.numbers[name + "_steps"] = {&track.steps, 1};
   }

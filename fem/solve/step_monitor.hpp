@@ -2,7 +2,7 @@
 //
 // The norm is weighted by mass or capacity, in which the stiff modes of the mesh count for little. The error
 // is measured against the largest swing of the field so far, so a small vibration on a large bias is resolved
-// too.
+// too. A light part counts for little in that norm, so the place of each probe is judged by itself as well.
 #pragma once
 
 #include "core/step_error.hpp"
@@ -34,16 +34,23 @@ class StepMonitor {
     std::vector<double> weights;  // those of all ranks sum to 1
     double peak = 0;              // the largest swing
     double steps = 0;             // since the field began to move
+    std::string probe;            // if it has only the unknowns that this one reads
+    int whole = -1;               // and then the track of the whole field
+    bool vibrates = false;        // with the body
+    bool is_seen = true;          // by a signal, otherwise than through the motion
   };
 
+  void add_probe(const Probe& probe, const Model& model);
+  bool is_rough(const Track& track, const Step& step, const Motion& motion) const;
   FieldChange change_of(const Track& track, const Motion& motion) const;
-  double error_of(const Track& track, const Step& step, const Motion& motion,
-                  const Eigen::VectorXd& values) const;
+  FieldChange change_in(const Track& track, const Step& step, const Motion& motion,
+                        const Eigen::VectorXd& values) const;
 
   std::vector<Track> tracks_;
   std::array<Eigen::VectorXd, depth> past_;  // the newest first
   std::array<double, depth> lengths_{};      // of the steps that led to them; 0 before the start
   double first_length_ = 0;  // after a given start, the longest first step; infinite until it is known
+  double rough_steps_ = 0;   // in a row
 };
 
 }  // namespace curie::fem

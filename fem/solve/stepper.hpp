@@ -36,6 +36,9 @@ class Stepper {
   // The accepted state has changed.
   virtual void forget() = 0;
   virtual void forget_guesses() {}
+
+  virtual const ActiveSet* contacts() const { return nullptr; }  // of the last response
+  virtual void list(Snapshot& /*snapshot*/) {}                   // what its next factors depend on
 };
 
 // Linear instances of one model share their factors.

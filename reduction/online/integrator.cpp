@@ -121,6 +121,7 @@ std::string Integrator::linearise(bool with_tangent, Vector& change) {
   change.setZero(system_.size());
   if (cubature_) {
     FieldSums sums = cubature_->remainder({trial_.values, trial_.rates}, with_tangent);
+    touches_ = sums.touches;
     if (!sums.failure.empty()) return sums.failure;
     trial_.storage = sums.storage;
     move(change);

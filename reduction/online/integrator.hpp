@@ -40,6 +40,8 @@ class Integrator {
   // length^order times that derivative, at the last response. Empty until there are steps enough to tell.
   Vector difference(int order) const;
 
+  bool touches() const { return touches_; }  // the last response has failed on an obstacle
+
   State save() const;
   void load(const State& state);
 
@@ -70,6 +72,7 @@ class Integrator {
 
   Step step_;
   bool has_trial_ = false;
+  bool touches_ = false;
   Motion trial_;
   Response response_;
 };

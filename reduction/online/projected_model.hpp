@@ -35,6 +35,7 @@ class ProjectedModel : public ReducedModel {
   int steps_matched() const override { return steps_matched_; }
   bool take_over(const FieldState& state) override;
   bool can_solve(const Step& step) const override;
+  bool touches() const override { return integrator_ && integrator_->touches(); }
 
  protected:
   // Makes an integrator for the space as it is now, which can hold `state`.

@@ -53,8 +53,7 @@ TEST(Transient, TheCouplingAddsNoLoss) {
   bench.run(Transient{.stop = 200, .max_step = 0.25});
   const std::vector<double> a = bench.column("v(n0)");
   const std::vector<double> b = bench.column("v(n1)");
-  EXPECT_NEAR(std::hypot(a.back(), b.back()), std::hypot(a[2], b[2]), 1e-10);
-  EXPECT_NEAR(std::hypot(a[2], b[2]), 1, 1e-5);
+  EXPECT_NEAR(std::hypot(a.back(), b.back()), 1, 1e-10);
 }
 
 TEST(Transient, StepsMeetEveryBreakpointAndRestartWithBackwardEuler) {

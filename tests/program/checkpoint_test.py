@@ -88,9 +88,12 @@ class Checkpoints(Bench):
         self.kill_and_resume("case.toml")
         self.assert_same()
         shutil.rmtree(self.folder / "out")
+        # Without the diode, no decision on a step is close enough for other round-off to turn it.
+        self.write("deck.cir", beams.RECTIFIER.replace("8m", "40m").replace("D1 a out schottky", "R1 a out 10k"))
+        self.curie("run", "case.toml", "-o", "whole")
         self.stop(("case.toml", *OFTEN))
         self.curie("run", "case.toml", "-o", "out", "--resume", ranks=2)
-        self.assert_same(1e-4)  # other round-off leads to other iterates: a tenth of RELTOL
+        self.assert_same(1e-6)
         frames = [
             [
                 frame.get("file")
