@@ -95,7 +95,9 @@ void Newton::assemble(Trial& trial) {
 
 bool Newton::factorize(Trial& trial) {
   if (!trial.tangent) assemble(trial);
-  const VectorXd slopes = trial.contacts ? trial.contacts->slopes() : VectorXd();
+  const VectorXd slopes = trial.contacts
+                              ? trial.contacts->slopes()
+                              : VectorXd::Zero(std::ssize(subject_.equations.contacts().points())).eval();
   const Matrices of_contacts = subject_.equations.contacts().stiffness(slopes);
   std::vector<Summand<double>> summands = {
       {&subject_.equations.linear_matrices()}, {&*trial.tangent}, {&of_contacts}};
@@ -197,7 +199,7 @@ Iterate Newton::solve(VectorXd start, const Step& step, const Load& load, Goal g
   Trial trial{step, load, accepted.past(step), std::move(start), {}, contacts};
   VectorXd &values = trial.values, &shift = trial.shift;
   shift = shift_of_fixed_ports(equations, values, step.source_scale);
-  if (equations.has(Account::contact) && !trial.contacts)
+  if (equations.has(Account::contact) && !trial.contacts && !passes_obstacles)
     trial.contacts.emplace(equations.contacts(), accepted.contact_step(step), accepted.values(), values);
   if (!step.is_transient()) ++subject_.work.nonlinear_solves;
   const bool reuses = equations.model().settings.reuse_factors;
@@ -238,7 +240,7 @@ Iterate Newton::solve(VectorXd start, const Step& step, const Load& load, Goal g
                            (goal == Goal::stage && !drag && update.size.relative <= stage_tolerance);
     if (converged && shift.isZero(0)) {
       if (goal == Goal::stage || has_exact_tangent(values, step)) {
-        const double contact = trial.contacts ? equations.contacts().touching(values, 0) : 0;
+        const double contact = equations.has(Account::contact) ? equations.contacts().touching(values, 0) : 0;
         return {std::move(values), std::move(update.response), contact, std::move(trial.contacts)};
       }
       must_refresh = true;

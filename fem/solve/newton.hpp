@@ -65,6 +65,7 @@ class Newton {
   // While one of these is set, solve() solves that other problem.
   std::optional<Drag> drag;
   std::optional<Control> control;
+  bool passes_obstacles = false;  // where it only matters whether a solution touches
 
  private:
   struct Update {

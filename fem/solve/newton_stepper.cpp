@@ -35,7 +35,8 @@ class NewtonStepper : public Stepper {
       // If both fail, a shorter step is the remedy.
       if (!attempt(accepted.predict(step), step, load, true)) attempt(accepted.values(), step, load, false);
     } else if (may_snap) {
-      if (!attempt(accepted.values(), step, load, false) || !pull_in_.continues_branch(last_, load))
+      if (!keep(checked(pull_in_.follow(accepted.values(), step, load)), step) ||
+          !pull_in_.continues_branch(last_, load))
         keep(pull_in_.cross(step, load), step);
     } else if (!attempt(accepted.values(), step, load, accepted.load_scale() == step.source_scale)) {
       step_the_load(step, load);
@@ -53,7 +54,10 @@ class NewtonStepper : public Stepper {
  private:
   Iterate solve(const Eigen::VectorXd& start, const Step& step, const Load& load, Newton::Goal goal,
                 bool old_factors, const std::optional<ActiveSet>& contacts = {}) {
-    Iterate found = newton_.solve(start, step, load, goal, old_factors, contacts);
+    return checked(newton_.solve(start, step, load, goal, old_factors, contacts));
+  }
+
+  Iterate checked(Iterate found) const {
     if (found.response.failure.empty() && is_below_absolute_zero(subject_.equations.model(), found.values)) {
       found.response.failure = fmt::format("the temperature of {} falls below absolute zero", subject_.name);
     }

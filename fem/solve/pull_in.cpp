@@ -67,6 +67,13 @@ bool PullIn::continues_branch(const Iterate& found, const Load& load) {
   return is_stable(found, load) && (found.contact > 0) == (subject_.accepted.closing().contact > 0);
 }
 
+Iterate PullIn::follow(const VectorXd& values, const Step& step, const Load& load) {
+  newton_.passes_obstacles = subject_.accepted.closing().contact == 0;
+  Iterate found = newton_.solve(values, step, load, Newton::Goal::solution, false);
+  newton_.passes_obstacles = false;
+  return found;
+}
+
 Iterate PullIn::cross(const Step& step, const Load& load) {
   const LoadPath path(subject_, step, load);
   Iterate last{subject_.accepted.values()};
@@ -76,7 +83,7 @@ Iterate PullIn::cross(const Step& step, const Load& load) {
        left -= reached > 0 || subject_.accepted.load_scale() > 0 ? 1 : 0) {
     const double middle = (reached + beyond) / 2;
     const Load partial = path.load_at(middle);
-    Iterate found = newton_.solve(last.values, path.step_at(middle), partial, Newton::Goal::solution, false);
+    Iterate found = follow(last.values, path.step_at(middle), partial);
     if (continues_branch(found, partial)) {
       last = std::move(found);
       reached = middle;

@@ -21,6 +21,9 @@ class PullIn {
   // And whether it also touches a stop just if the accepted state does.
   bool continues_branch(const Iterate& found, const Load& load);
 
+  // Newton's method from a state of the accepted one's branch. It is of use only if it continues that.
+  Iterate follow(const Eigen::VectorXd& values, const Step& step, const Load& load);
+
   // Finds where the accepted state's branch ends, and the stable state that the device falls to. It notes a
   // snap in the subject. If the gap closes with no stop, that is a SolveError.
   Iterate cross(const Step& step, const Load& load);

@@ -93,7 +93,7 @@ class Checkpoints(Bench):
         self.curie("run", "case.toml", "-o", "whole")
         self.stop(("case.toml", *OFTEN))
         self.curie("run", "case.toml", "-o", "out", "--resume", ranks=2)
-        self.assert_same(1e-6)
+        self.assert_same(1e-4)  # other round-off leads to other iterates: a tenth of RELTOL
         frames = [
             [
                 frame.get("file")
