@@ -23,7 +23,10 @@ constexpr double slow_contraction = 0.25;
 constexpr double tangent_drift = 1e-6;  // a steady tangent counts as exact within this relative distance
 
 constexpr int most_iterations = 60;
-int most_refreshes(const Step& step) { return step.is_transient() ? 6 : 16; }
+// Beside a fold the tangent is nearly singular, and round-off delays the last digits.
+int most_refreshes(const Step& step, const Model& model) {
+  return step.is_transient() ? 6 : model.can_pull_in ? 32 : 16;
+}
 
 // Factorisations in which the points of contact must settle, at one stiffness. After the first few they are
 // softened.
@@ -223,7 +226,7 @@ Iterate Newton::solve(VectorXd start, const Step& step, const Load& load, Goal g
       must_refresh = is_slow() && update.size.over_tolerance > 1 && update.size.relative > noise;
     }
     if (std::exchange(must_refresh, false)) {
-      if (++refreshes > most_refreshes(step)) break;
+      if (++refreshes > most_refreshes(step, equations.model())) break;
       assemble(trial);
       if (!factorize(trial)) return failed(singular_equations(subject_.name));
       update = settle(trial);

@@ -14,6 +14,7 @@ namespace {
 using Eigen::VectorXd;
 
 constexpr int halvings = 10;
+constexpr int most_searches = 8;
 
 bool solved(const Iterate& iterate) { return iterate.response.failure.empty(); }
 
@@ -78,18 +79,27 @@ Iterate PullIn::cross(const Step& step, const Load& load) {
   const LoadPath path(subject_, step, load);
   Iterate last{subject_.accepted.values()};
   double reached = 0, beyond = 1;
-  // From rest, the branch may end at a small share of the way.
-  for (int left = halvings; left > 0 && beyond - reached > 1e-6;
-       left -= reached > 0 || subject_.accepted.load_scale() > 0 ? 1 : 0) {
-    const double middle = (reached + beyond) / 2;
-    const Load partial = path.load_at(middle);
-    Iterate found = follow(last.values, path.step_at(middle), partial);
-    if (continues_branch(found, partial)) {
-      last = std::move(found);
-      reached = middle;
-    } else {
-      beyond = middle;
+  const auto reaches = [&](double share) {
+    const Load partial = path.load_at(share);
+    Iterate found = follow(last.values, path.step_at(share), partial);
+    if (!continues_branch(found, partial)) return false;
+    last = std::move(found);
+    reached = share;
+    return true;
+  };
+  for (int search = 0; search < most_searches; ++search) {
+    double tried_from = 0;  // where the attempt at `beyond` began
+    beyond = 1;
+    // From rest, the branch may end at a small share of the way.
+    for (int left = halvings; left > 0 && beyond - reached > 1e-6;
+         left -= reached > 0 || subject_.accepted.load_scale() > 0 ? 1 : 0) {
+      if (const double middle = (reached + beyond) / 2; !reaches(middle)) {
+        tried_from = reached;
+        beyond = middle;
+      }
     }
+    // From afar, Newton's method may have missed a state that is on the branch.
+    if (beyond == 1 || reached == tried_from || !reaches(beyond)) break;
   }
 
   Snap snap = describe(last, {subject_.accepted.values()}, reached, beyond);

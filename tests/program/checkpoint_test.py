@@ -89,7 +89,8 @@ class Checkpoints(Bench):
         self.assert_same()
         shutil.rmtree(self.folder / "out")
         # Without the diode, no decision on a step is close enough for other round-off to turn it.
-        self.write("deck.cir", beams.RECTIFIER.replace("8m", "40m").replace("D1 a out schottky", "R1 a out 10k"))
+        smooth = beams.RECTIFIER.replace("D1 a out schottky", "R1 a out 10k")
+        self.write("deck.cir", smooth.replace("8m", "40m"))
         self.curie("run", "case.toml", "-o", "whole")
         self.stop(("case.toml", *OFTEN))
         self.curie("run", "case.toml", "-o", "out", "--resume", ranks=2)

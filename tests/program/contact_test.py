@@ -28,7 +28,8 @@ class PlateOnASpring(Bench):
         return self.curie("run", "case.toml", *words)
 
     def push(self, deck, *settings):
-        return self.solve("X1 0 0 f plate\n" + deck, PUSH, 'devices.plate.pins=["wall", "face", "push"]', *settings)
+        pins = 'devices.plate.pins=["wall", "face", "push"]'
+        return self.solve("X1 0 0 f plate\n" + deck, PUSH, pins, *settings)
 
     def test_a_rigid_stop_holds_a_breath_and_a_crush_alike(self):
         for excess in (1e-10, 1e-5, 1):  # 1 Pa to 10 GPa
@@ -65,7 +66,8 @@ class PlateOnASpring(Bench):
 
     def test_at_rest_on_its_stop_it_draws_no_current(self):
         for stop in (WALL + "contact_damping=1", WALL + "contact_stiffness=1e13"):
-            self.solve("V1 in 0 PULSE(0 60 0 1u)\nX1 in 0 plate\n.tran 1u 100u", "devices.plate.damping.mass=1e6", stop)
+            self.solve("V1 in 0 PULSE(0 60 0 1u)\nX1 in 0 plate\n.tran 1u 100u",
+                       "devices.plate.damping.mass=1e6", stop)
             run, charging = self.table("tran"), EPSILON * AREA / GAP * 60 / 1e-6
             late = [abs(current) for time, current in zip(run["time"], run["i(v1)"]) if time > 80e-6]
             self.assertLess(max(late), 1e-3 * charging)
@@ -135,11 +137,14 @@ class Beams(Bench):
             length, gap = draw.uniform(60, 120), draw.uniform(1, 2)
             travel, volts = gap * draw.uniform(0.6, 0.95), draw.uniform(40, 70)
             places = {f"p{k}": (length * draw.uniform(0.3, 1), draw.uniform(0, 10)) for k in range(12)}
-            keys = [f'probes.{name} = {{ quantity = "uz", at = [{x}, {y}, 0] }}' for name, (x, y) in places.items()]
-            keys += [f"damping.mass = {draw.choice([0, 3e5])}", f"large_deflection = {draw.choice(['true', 'false'])}"]
+            keys = [f'probes.{name} = {{ quantity = "uz", at = [{x}, {y}, 0] }}'
+                    for name, (x, y) in places.items()]
+            keys += [f"damping.mass = {draw.choice([0, 3e5])}",
+                     f"large_deflection = {draw.choice(['true', 'false'])}"]
             self.write_beam(length, draw.randint(3, 5), '{ on = { x = 0 }, fix = "xyz" }',
                             f"gap = {gap}, travel = {travel}, contact_damping = {draw.choice([0, 1])}",
-                            "\n".join(keys), f"V1 a 0 PULSE(0 {volts} 0 10n)\n.tran {draw.choice([0.1, 1])}u 10u")
+                            "\n".join(keys),
+                            f"V1 a 0 PULSE(0 {volts} 0 10n)\n.tran {draw.choice([0.1, 1])}u 10u")
             self.curie("run", "case.toml")
             run = self.table("tran")
             lowest = min(min(run[f"x1.{name}"]) for name in [*places, "lowest"]) * 1e6
@@ -149,10 +154,26 @@ class Beams(Bench):
             self.assertLess(held, energy["the field of its planes"])
             self.assertTrue(checks(self.summary(), "energy")[0]["passed"])
 
+    def test_drawn_beams_rest_and_let_go_alike_in_any_sweep_and_on_any_partition(self):
+        draw = random.Random(16)
+        for _ in range(2):
+            length, cells, travel = draw.uniform(80, 120), draw.randint(4, 6), draw.uniform(1.5, 1.8)
+            found = []
+            for ranks, way in ((1, "0 60 30 0"), (2, "0 45 60 23 11 0")):
+                self.write_beam(length, cells, '{ on = { x = 0 }, fix = "xyz" }',
+                                f"gap = 2, travel = {travel}", deck=f"V1 a 0 0\n.dc V1 LIST {way}")
+                self.curie("run", "case.toml", ranks=ranks)
+                found.append([self.summary()["measurements"][name] for name in ("x1.pull_in", "x1.release")])
+                lowest = min(self.table("dc")["x1.lowest"]) * 1e6
+                self.assertAlmostEqual(lowest, -travel, delta=1e-3 * (2 - travel))
+            for one, other in zip(*found):
+                self.assertAlmostEqual(one, other, delta=(60 + 45) / 2000)  # a two-thousandth of each step
+
     def test_the_landing_does_not_depend_on_tmax(self):
         times = []
         for step in ("10n", "0.3u", "2u"):
-            self.write_beam(100, 5, '{ on = { x = 0 }, fix = "xyz" }', "gap = 2, travel = 1.5", "damping.mass = 1e6",
+            self.write_beam(100, 5, '{ on = { x = 0 }, fix = "xyz" }', "gap = 2, travel = 1.5",
+                            "damping.mass = 1e6",
                             f"V1 a 0 PULSE(0 30 0 10n)\n.tran {step} 20u 0 {step}\n"
                             ".meas tran lands WHEN x1.lowest=-1.49u FALL=1")
             self.curie("run", "case.toml")

@@ -77,7 +77,7 @@ class PlateOnASpring(Bench):
             "V1 in 0 PWL(0 0 20u 55 80u 55 100u 15)\nX1 in 0 plate\n.options reltol=1e-5\n.tran 0.1u 140u",
             f"devices.plate.damping.mass={rate}",
             "devices.plate.ports.wall.contact_damping=0",
-            "devices.plate.ports.wall.contact_stiffness=4e14",  # a rigid stop would also set the plate ringing
+            "devices.plate.ports.wall.contact_stiffness=4e14",  # a rigid one sets the plate ringing
         )
         self.assertEqual((len(self.events("pull-in")) > 0, len(self.events("release")) > 0), (True, True))
         run = self.table("tran")

@@ -8,7 +8,7 @@ from bench import Bench, block
 LEAD = "Vin in 0 SIN(0 1 1k)\nR1 in a 0.1\nL1 a b 2n\nC1 b 0 0.5p\nR2 b out 1Meg\nC2 out 0 10p\n"
 
 # A step of 1 V leaves a tank of 1 MHz ringing by 0.1 mV, on top of that volt.
-TANK = f"Vin in 0 PULSE(0 1 0 1n)\nC1 in a 0.1p\nL1 in b 25.33u\nC2 in b 1n\nC3 b 0 {1e-13}\nR1 a 0 1\n"
+TANK = "Vin in 0 PULSE(0 1 0 1n)\nL1 in b 25.33u\nC1 in b 1n\nC2 b 0 0.1p\n"
 
 
 class Circuits(Bench):
@@ -17,7 +17,8 @@ class Circuits(Bench):
 
     def test_microvolts_in_a_lead_do_not_set_the_step(self):
         self.deck(LEAD + ".tran 10u 3m\n.meas tran top MAX v(out) FROM=1m")
-        self.assert_near(self.summary()["measurements"]["top"], 1 / math.hypot(1, 2 * math.pi * 1e3 * 1e-5), 1e-3)
+        gain = 1 / math.hypot(1, 2 * math.pi * 1e3 * 1e6 * 10e-12)
+        self.assert_near(self.summary()["measurements"]["top"], gain, 1e-3)
         self.assertLess(self.steps(), 3 * 300)
 
     def test_a_faint_ringing_that_an_amplifier_shows_is_resolved(self):
@@ -27,8 +28,8 @@ class Circuits(Bench):
         self.assert_near(self.summary()["measurements"]["tenth"], 9.25e-6, 0.01)
 
     def test_the_corners_of_another_source_leave_a_tank_its_amplitude(self):
-        self.deck("Vramp r 0 PULSE(0 1 0 0.3u 0.3u 0.1u 0.83u)\nRramp r 0 1k\nL1 a 0 1u IC=0\nC1 a 0 25.33n IC=1\n"
-                  ".tran 25n 200u UIC")
+        self.deck("Vramp r 0 PULSE(0 1 0 0.3u 0.3u 0.1u 0.83u)\nRramp r 0 1k\n"
+                  "L1 a 0 1u IC=0\nC1 a 0 25.33n IC=1\n.tran 25n 200u UIC")
         run = self.table("tran")
         energy = run["v(a)"][-1] ** 2 + run["i(l1)"][-1] ** 2 * 1e-6 / 25.33e-9
         self.assertLess(abs(math.log(energy)) / (2 * math.pi * 200), 1e-8)  # 1 / Q
@@ -78,9 +79,16 @@ class Devices(Bench):
             """pins = ["shake"]
             films = [{ on = { z = 0 }, gap = 2, viscosity = 18e-6, pressure = 1e5 }]
             ports.beam = { type = "electrode", on = { z = 0 }, value = 0 }
-            ports.wall = { type = "plane", facing = "beam", direction = [0, 0, -1], gap = 2, travel = 0.5, value = 0 }
             ports.shake = { type = "acceleration", direction = [0, 0, 1] }
-            probes.tip = { quantity = "uz", at = [100, 5, 0] }""",
+            probes.tip = { quantity = "uz", at = [100, 5, 0] }
+            [devices.d.ports.wall]
+            type = "plane"
+            facing = "beam"
+            direction = [0, 0, -1]
+            gap = 2
+            travel = 0.5
+            value = 0
+            """,
             "Vshake g 0 SIN(0 2e6 50k 0 0 0 0.5)\nX1 g d\n.tran 0.1u 20u\n.meas tran lowest MIN x1.tip",
         )
         self.curie("run", "case.toml")
@@ -89,7 +97,7 @@ class Devices(Bench):
         self.assertLess(self.summary()["analyses"]["tran"]["steps"], 20 * 90)
 
     def test_a_light_part_that_a_probe_reads_is_resolved(self):
-        """A reed on a block 100,000 times its mass: the block's slow sway must not hide the reed's ringing."""
+        """A reed on a block 100,000 times its mass, whose slow sway must not hide the reed's ringing."""
         self.write_case(
             """Point(1) = {0, 0, 0};
             a[] = Extrude{0, 10, 0}{ Point{1}; Layers{1}; };
@@ -104,8 +112,12 @@ class Devices(Bench):
             Physical Volume("light") = {light[1]};""",
             """physics = ["mechanical"]
             pins = ["sway", "pluck"]
-            regions = { soft.material = "soft", heavy.material = "heavy", thread.material = "thread", light.material = "light" }
-            supports = [{ on = { x = 0 }, fix = "x" }, { on = ["soft", "heavy", "thread", "light"], fix = "yz" }]
+            regions.soft.material = "soft"
+            regions.heavy.material = "heavy"
+            regions.thread.material = "thread"
+            regions.light.material = "light"
+            supports = [{ on = { x = 0 }, fix = "x" },
+                        { on = ["soft", "heavy", "thread", "light"], fix = "yz" }]
             ports.sway = { type = "force", on = { x = 110 }, direction = [1, 0, 0] }
             ports.pluck = { type = "force", on = { x = 220 }, direction = [1, 0, 0] }
             probes.reed = { quantity = "ux", at = [220, 5, 5] }
