@@ -74,7 +74,7 @@ class FitCommand final : public Command {
     const cluster::DataTable table(keys.data.value, keys.data.where);
     auto simulation = std::make_unique<Simulation>(input_.request(), services.fields);
     refuse_stepped(variables, simulation->steps(), keys);
-    const MeasuredData data(table, keys.columns, simulation->system(0));
+    const MeasuredData data(table, keys.columns, simulation->system(0), &simulation->steps());
     // Time steps and meshes change with a parameter, and that noise needs a longer step.
     const bool is_noisy = data.is_transient() || !simulation->system(0).devices().empty();
     simulation.reset();

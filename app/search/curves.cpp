@@ -32,9 +32,9 @@ std::vector<std::string> axes_of(const Analysis& analysis) {
 
 // A time or a frequency decides. Otherwise it is the sweep with the most axes, all of which the table has; of
 // two such, the one whose first axis is the first column.
-std::size_t choose_analysis(const DataTable& table, const circuit::Deck& deck) {
+std::size_t choose_analysis(const DataTable& table, const circuit::Deck& deck, const circuit::Steps& steps) {
   const bool is_dynamic = column_named("time", table) || column_named("frequency", table);
-  const bool has_single_points = !deck.steps.points.empty() || table.rows.size() == 1;
+  const bool has_single_points = !steps.points.empty() || table.rows.size() == 1;
   std::optional<std::size_t> best;
   std::pair<std::size_t, bool> best_rank;
   std::string lacking;
@@ -99,14 +99,14 @@ std::size_t step_at(const std::vector<double>& values, const circuit::Steps& ste
 
 }  // namespace
 
-Curves::Curves(const DataTable& table, const circuit::Deck& deck)
-    : analysis_(choose_analysis(table, deck)),
+Curves::Curves(const DataTable& table, const circuit::Deck& deck, const circuit::Steps& steps)
+    : analysis_(choose_analysis(table, deck, steps)),
       is_transient_(std::holds_alternative<Transient>(deck.analyses[analysis_])) {
   std::vector<std::vector<double>> swept, stepped;
   for (const std::string& name : axes_of(deck.analyses[analysis_]))
     swept.push_back(table.numbers(settings_.emplace_back(column_named(name, table).value_or(0))));
-  for (std::size_t i = 0; !deck.steps.points.empty() && i < deck.steps.names.size(); ++i)
-    stepped.push_back(table.numbers(settings_.emplace_back(step_column(deck.steps.names[i], table))));
+  for (std::size_t i = 0; !steps.points.empty() && i < steps.names.size(); ++i)
+    stepped.push_back(table.numbers(settings_.emplace_back(step_column(steps.names[i], table))));
 
   std::map<std::pair<std::vector<double>, std::vector<double>>, std::size_t> places;
   for (std::size_t row = 0; row < table.rows.size(); ++row) {
@@ -114,7 +114,7 @@ Curves::Curves(const DataTable& table, const circuit::Deck& deck)
     for (std::size_t i = 0; i < stepped.size(); ++i) step.push_back(stepped[i][row]);
     for (std::size_t i = 1; i < swept.size(); ++i) outer.push_back(swept[i][row]);
     const auto [place, is_new] = places.try_emplace({step, outer}, curves_.size());
-    if (is_new) curves_.push_back({step_at(step, deck.steps, table.rows[row].where), outer});
+    if (is_new) curves_.push_back({step_at(step, steps, table.rows[row].where), outer});
     Curve& curve = curves_[place->second];
     curve.rows.push_back(row);
     if (!swept.empty()) curve.along.push_back(swept[0][row]);

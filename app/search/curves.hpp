@@ -18,7 +18,7 @@ struct Curve {
 class Curves {
  public:
   // Throws an InputError if no analysis of the deck suits the table.
-  Curves(const cluster::DataTable& table, const circuit::Deck& deck);
+  Curves(const cluster::DataTable& table, const circuit::Deck& deck, const circuit::Steps& steps);
 
   const std::vector<Curve>& all() const { return curves_; }  // in the order of their steps
   bool is_setting(std::size_t column) const;                 // and so no result

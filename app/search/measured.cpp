@@ -65,8 +65,10 @@ std::string size_key(const std::string& name) {
 }  // namespace
 
 MeasuredData::MeasuredData(const cluster::DataTable& table, const std::vector<Located<std::string>>& wanted,
-                           const System& system)
-    : where_(table.header), curves_(table, system.deck()), rows_(table.rows.size()) {
+                           const System& system, const circuit::Steps* steps)
+    : where_(table.header),
+      curves_(table, system.deck(), steps != nullptr ? *steps : system.deck().steps),
+      rows_(table.rows.size()) {
   const std::vector<std::string> known = coupling::check_analysis(
       system.network(), curves_.analysis_of(curves_.all().front(), system.deck()), system.options());
   std::vector<std::string> names, unknown;

@@ -14,7 +14,8 @@ class MeasuredData {
  public:
   // Takes the `wanted` columns, or all that the system has. Throws an InputError.
   MeasuredData(const cluster::DataTable& table, const std::vector<Located<std::string>>& wanted,
-               const System& system);
+               const System& system,
+               const circuit::Steps* steps = nullptr);  // if the system's deck lists none
 
   // Each column counts relative to its own RMS size; a real and an imaginary part share theirs.
   std::vector<double> residuals(Simulation& simulation, Console& console) const;

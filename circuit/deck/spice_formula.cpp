@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "circuit/devices/behavioral.hpp"
 #include "core/expression_functions.hpp"
 
 namespace curie::circuit {
@@ -64,11 +65,13 @@ bool varies(const Expression& expression, const Scope& scope) {
                      [&scope](const Expression& operand) { return varies(operand, scope); });
 }
 
-// A power of `temper` drops its sign as that of any variable does, so it is not folded into a number.
 std::string formula_text(const Expression& expression, const Scope& scope, const NodeNames& renamed) {
   if (expression.kind == Kind::name && varies(expression, scope)) return expression.name;
-  if (expression.kind == Kind::name || !is_variable(expression))
-    return fmt::format("({})", scope.constant(expression));
+  if (expression.kind == Kind::name || !is_variable(expression)) {
+    Expression constant = expression;
+    use_spice_meanings(constant);
+    return fmt::format("({})", scope.constant(constant));
+  }
   std::vector<std::string> operands;
   operands.reserve(expression.operands.size());
   for (const Expression& operand : expression.operands) {

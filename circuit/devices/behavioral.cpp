@@ -26,26 +26,6 @@ bool may_be_negative(const Expression& base) {
   return Formula(base, {unknown}).value({}) < 0;
 }
 
-// ngspice drops the sign of the base in x^y and pow(), and keeps it in pwr(). It also takes 0/0 as 0. All
-// that holds for constant operands too.
-void use_spice_meanings(Expression& expression) {
-  for (Expression& operand : expression.operands) use_spice_meanings(operand);
-  if (expression.kind != Expression::Kind::call || expression.operands.size() != 2) return;
-  if (expression.name == "/") expression.name = "/0";
-  const bool drops_sign = expression.name == "^" || expression.name == "pow";
-  if (!drops_sign && expression.name != "pwr") return;
-  const Expression& exponent = expression.operands[1];
-  if (exponent.kind == Expression::Kind::number &&
-      std::abs(std::fmod(exponent.value, 2)) == (drops_sign ? 1 : 0) &&
-      may_be_negative(expression.operands[0])) {
-    warn(expression.where,
-         drops_sign ? "as in ngspice, this odd power is never negative: it is |x|^y"
-                    : "as in ngspice, this even power has the sign of its base",
-         "Write pwrs(x, y) to keep the sign, or abs(x)^y to drop it.");
-  }
-  expression.name = drops_sign ? "pwr" : "pwrs";
-}
-
 // The parts that an element adds around what the user wrote have none.
 SourceLocation first_place(const Expression& expression) {
   SourceLocation where = expression.where;
@@ -245,6 +225,24 @@ void make_behavioral_source(const Element& element, Setup& setup) {
 const Registration registration('b', make_behavioral_source);
 
 }  // namespace
+
+void use_spice_meanings(Expression& expression) {
+  for (Expression& operand : expression.operands) use_spice_meanings(operand);
+  if (expression.kind != Expression::Kind::call || expression.operands.size() != 2) return;
+  if (expression.name == "/") expression.name = "/0";
+  const bool drops_sign = expression.name == "^" || expression.name == "pow";
+  if (!drops_sign && expression.name != "pwr") return;
+  const Expression& exponent = expression.operands[1];
+  if (exponent.kind == Expression::Kind::number &&
+      std::abs(std::fmod(exponent.value, 2)) == (drops_sign ? 1 : 0) &&
+      may_be_negative(expression.operands[0])) {
+    warn(expression.where,
+         drops_sign ? "as in ngspice, this odd power is never negative: it is |x|^y"
+                    : "as in ngspice, this even power has the sign of its base",
+         "Write pwrs(x, y) to keep the sign, or abs(x)^y to drop it.");
+  }
+  expression.name = drops_sign ? "pwr" : "pwrs";
+}
 
 void add_behavior(Pair to, Adds what, const Expression& expression, const Scaling& scaling, Setup& setup) {
   Expression meant = expression;

@@ -23,6 +23,10 @@ void add_behavioral_voltage(const Element& element, const Expression& volts, con
 void add_behavioral_current(const Element& element, const Expression& amperes, const Scaling& scaling,
                             Setup& setup);
 
+// ngspice drops the sign of the base in x^y and pow(), and keeps it in pwr(). It also takes 0/0 as 0. All
+// that holds for constant operands too.
+void use_spice_meanings(Expression& expression);
+
 Expression number(double value);
 Expression call(std::string name, std::vector<Expression> operands);
 Expression probe(std::string kind, const std::vector<std::string>& names, const SourceLocation& where);

@@ -43,11 +43,14 @@ class HalfWaves {
 };
 
 inline void HalfWaves::add(double derivative, double length) {
-  constexpr double memory = 0.8;  // for each half wave: several frequencies beat
+  constexpr double memory = 0.8;   // for each half wave: several frequencies beat
+  constexpr double irregular = 4;  // a ratio of successive half waves' lengths
   if (derivative * peak_ < 0) {
     // Differences see pi / elapsed in a long half wave, and 2 / elapsed in one of a single step.
     const double inverse = (elapsed_ + 0.57 * elapsed_ / steps_) / std::numbers::pi;
     const double amplitude = std::abs(peak_) * inverse * inverse * inverse;
+    // The edges of separate pulses are no ringing.
+    if (inverse * frequency_ > irregular || inverse * frequency_ < 1 / irregular) count_ = 0;
     highest_ = std::max(amplitude, count_ > 0 ? memory * highest_ : 0);
     amplitude_ = count_ > 0 ? std::lerp(amplitude, amplitude_, memory) : amplitude;
     frequency_ = 1 / inverse;

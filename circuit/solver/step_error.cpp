@@ -82,7 +82,8 @@ double StepError::faint_ringing(std::size_t row, double range, double relative_t
   const double by_voltage = equations_.layout().unknowns[row].is_node()
                                 ? bounds_[row].floor / share_of_resolution
                                 : least_volts_ / waves.frequency();
-  return amplitude <= faint_share * relative_tolerance * range + by_voltage ? waves.highest() : 0;
+  const double faint = faint_share * relative_tolerance * range + by_voltage;
+  return amplitude <= faint ? std::min(waves.highest(), faint) : 0;
 }
 
 // Over RELTOL of each node's range, plus VNTOL. An amplifier may show a faint ringing at full size.
