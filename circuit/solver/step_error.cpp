@@ -15,6 +15,7 @@ constexpr double lowest_ceiling = 1e-4;  // a junction with no depletion capacit
 constexpr double round_off = 1e-11;
 constexpr double largest_signal = 5;  // V: a higher swing does not loosen the tolerance of other nodes
 constexpr double visible_ripple = 2;  // times RELTOL and the largest rate
+constexpr double short_step = 10;     // how many times it fits into the last three
 constexpr double faint_share = 3;     // times RELTOL and a charge's range, as for a device's vibration
 
 }  // namespace
@@ -119,6 +120,10 @@ StepError::Estimate StepError::estimate(const Step& step, const History& history
   // The error over the third divided difference: h^3 q'''/12, or 2 h^3 q'''/9 for equal steps of Gear 2.
   const double cubic =
       step.method == Method::gear2 ? h * h * (h + h1) * (h + h1) / (2 * h + h1) : h * h * h / 2;
+  // After much longer steps that hides a kink within this one. It shows in how far the charge is off the
+  // parabola through the past, which for equal steps is twelve times the error.
+  const double span = h + h1 + h2;
+  const double by_bends = std::max(cubic / span, span > short_step * h ? h * (h + h1) / 12 : 0);
   const std::vector<double>& q = equations_.charges;
   const std::vector<double>& q0 = history.charges(0);
   const std::vector<double>& q1 = history.charges(1);
@@ -143,8 +148,8 @@ StepError::Estimate StepError::estimate(const Step& step, const History& history
       if (points == 2) error = std::min(error, 0.5 * h * std::abs(slope));
     } else {
       const double bend1 = (slope1 - (q1[i] - q2[i]) * (1 / h2)) * (1 / (h1 + h2));
-      error = cubic / (h + h1 + h2) * std::abs(bend - bend1);
-      charge_thirds_[i] = 6 * (bend - bend1) / (h + h1 + h2);
+      error = by_bends * std::abs(bend - bend1);
+      charge_thirds_[i] = 6 * (bend - bend1) / span;
       if (points == 3) error = std::min(error, h * h * std::abs(bend));
     }
     const double range = std::max(highest_charges_[i], q[i]) - std::min(lowest_charges_[i], q[i]);
