@@ -19,6 +19,20 @@ constexpr double steps_that_open = 3;  // a restart of the trapezoidal rule has 
 
 constexpr int line_of(Account account) { return static_cast<int>(account); }
 
+// Where heat or a field strains a nonlinear solid, what they give and what it stores are one entry. That is
+// next to nothing in a slow motion, and it depends on the way, of which the straight one is not the true one.
+bool has_mixed_solids(const Equations& equations) {
+  return equations.has(Account::solid) &&
+         std::ranges::any_of(equations.model().regions, [](const auto& region) {
+           return region->has(Physics::mechanical) &&
+                  (region->has(Physics::thermal) || region->has(Physics::dielectric));
+         });
+}
+
+bool is_elastic_and_deflects(const Equations& equations) {
+  return equations.model().settings.large_deflection && !has_mixed_solids(equations);
+}
+
 // The work of the contacts' laws, whatever force the step has given them.
 double contact_work(const Contacts& contacts, const ContactStep& step, const VectorXd& earlier,
                     const VectorXd& values) {
@@ -67,7 +81,7 @@ const EnergyLedger::Start& EnergyLedger::start(const Motion& motion) {
 const EnergyLedger::Lines& EnergyLedger::bulges(const Step& step, const Motion& motion, const Arrival& end) {
   if (bulges_) return *bulges_;
   Lines& lines = bulges_.emplace(Lines::Zero());
-  const bool deflects = equations_->model().settings.large_deflection;
+  const bool deflects = is_elastic_and_deflects(*equations_);
   if (!deflects && !equations_->has(Account::gap)) return lines;
   const VectorXd way = displacement(end.values - motion.values());
   if (team::max(way.lpNorm<Eigen::Infinity>()) <= least_way) return lines;
@@ -89,7 +103,7 @@ double EnergyLedger::error_of(const Step& step, const Motion& motion, const Arri
     const double lost = team::sum(kinetic_energy(end.rates - motion.rates()));
     return most_held_ > 0 ? lost / (impact_share * step.relative_tolerance * most_held_) : 0;
   }
-  if (step.method != Method::trapezoidal || !equations_->model().settings.large_deflection) return 0;
+  if (step.method != Method::trapezoidal || !is_elastic_and_deflects(*equations_)) return 0;
   const double made = team::sum(bulges(step, motion, end)[line_of(Account::solid)]);
   if (!(made > 0)) return 0;
   const double held = std::max(most_held_, team::sum(kinetic_energy(end.rates)));
@@ -137,6 +151,7 @@ EnergyLedger::Lines EnergyLedger::nonlinear_work(const Step& step, const Motion&
 
 bool EnergyLedger::opens(const Step& step) {
   if (!equations_->model().has(Physics::mechanical)) return false;
+  if (has_mixed_solids(*equations_) && !equations_->has(Account::plane)) return false;
   if (other_steps_ < steps_that_open)
     other_steps_ = step.method == Method::trapezoidal ? 0 : other_steps_ + 1;
   return !equations_->is_linear() || other_steps_ >= steps_that_open;
@@ -183,7 +198,9 @@ Audit EnergyLedger::audit(const std::string& name) const {
                                                       "its displacement pins",
                                                       "ringing too fast for the steps"};
   Audit audit;
-  if (swing_ <= least_swing) return audit;
+  const bool has_scale = !has_mixed_solids(*equations_) || totals_[line_of(Account::plane)] != 0 ||
+                         totals_[line_of(Account::contact)] != 0;
+  if (swing_ <= least_swing || !has_scale) return audit;
   const double copies = equations_->model().settings.multiplicity;
   std::vector<EnergyEntry> entries;
   for (int line = 0; line < line_count; ++line) {

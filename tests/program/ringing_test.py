@@ -2,6 +2,7 @@
 import math
 import unittest
 
+import beams
 from bench import Bench, block
 
 # A lead of 2 nH and 0.5 pF rings at 5 GHz, with a Q of 600, by 0.2 uV.
@@ -95,6 +96,18 @@ class Devices(Bench):
         self.assert_near(self.summary()["measurements"]["lowest"], -0.5e-6, 1e-3)
         # The first mode is at 260 kHz and the third at 4.5 MHz: twenty steps to each period of that.
         self.assertLess(self.summary()["analyses"]["tran"]["steps"], 20 * 90)
+
+    def test_heat_that_bends_a_beam_slowly_takes_the_steps_of_the_heat(self):
+        self.write("beam.geo", beams.BEAM)
+        self.write("case.toml", beams.ACTUATOR.replace("cells = 24", "cells = 4") + "[output]\nframes = 0\n")
+        self.write("deck.cir", "Heater\nV1 in 0 SIN(0 1 500)\nX1 in 0 beam\n.tran 20u 2m\n")
+        steps = []
+        for large in ("false", "true"):
+            self.curie("run", "case.toml", "--set", f"devices.beam.large_deflection={large}")
+            steps.append(self.summary()["analyses"]["tran"]["steps"])
+            failed = [check["name"] for check in self.summary()["checks"] if not check["passed"]]
+            self.assertNotIn("energy", failed)
+        self.assertLess(steps[1], 1.2 * steps[0])
 
     def test_a_light_part_that_a_probe_reads_is_resolved(self):
         """A reed on a block 100,000 times its mass, whose slow sway must not hide the reed's ringing."""
